@@ -1,0 +1,3 @@
+//! The `biphase` command.
+
+fn main() {}

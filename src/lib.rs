@@ -1,0 +1,25 @@
+//! Generates and reads SMPTE time code.
+//!
+//! The crate does no I/O. Without its default `std` feature it needs only `alloc`.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod timecode;
+mod word;
+
+pub mod generate;
+pub mod read;
+pub mod user_bits;
+
+mod setting;
+
+pub use generate::Generator;
+pub use read::{Frame, Reader, Status};
+pub use setting::{SAMPLE_RATES, SettingError};
+pub use timecode::{ParseRateError, Rate, Timecode, TimecodeError};
+pub use user_bits::UserBits;
+pub use word::{Code, Flags, Standard, UserFormat, Word};
