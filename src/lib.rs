@@ -8,14 +8,19 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod setting;
 mod timecode;
 mod word;
 
+pub mod carrier;
+pub mod film;
+pub mod follow;
 pub mod generate;
+#[cfg(feature = "std")]
+pub mod measure;
 pub mod read;
+pub mod run;
 pub mod user_bits;
-
-mod setting;
 
 pub use generate::Generator;
 pub use read::{Frame, Reader, Status};

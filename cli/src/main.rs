@@ -1,3 +1,9 @@
 //! The `biphase` command.
 
+mod analyze;
+#[cfg(feature = "live")]
+mod live;
+mod resolve;
+mod video;
+
 fn main() {}

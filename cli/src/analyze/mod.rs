@@ -1,0 +1,1 @@
+//! `analyze`: explains the quality of recorded code.

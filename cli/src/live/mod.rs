@@ -1,0 +1,1 @@
+//! `devices`, `play`, `listen` and `jam`: time code on sound cards.

@@ -1,0 +1,1 @@
+//! `convert` and `inspect`: time code in video carriers.

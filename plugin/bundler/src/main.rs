@@ -1,0 +1,3 @@
+//! Packs the plugin into bundles.
+
+fn main() {}

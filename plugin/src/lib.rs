@@ -1,0 +1,1 @@
+//! The Biphase plugin.

@@ -1,0 +1,1 @@
+//! Art-Net time code.

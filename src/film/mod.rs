@@ -1,0 +1,1 @@
+//! Film footage and the projection leader.
