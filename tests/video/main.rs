@@ -1,0 +1,3 @@
+//! The video carriers, the user-bit dialects and the film standards, from outside.
+
+mod date;
