@@ -1,9 +1,5 @@
 //! The `biphase` command.
 
-mod analyze;
-#[cfg(feature = "live")]
-mod live;
-mod resolve;
-mod video;
-
-fn main() {}
+fn main() -> std::process::ExitCode {
+    biphase_cli::command::main()
+}

@@ -1,1 +1,10 @@
 //! `analyze`: explains the quality of recorded code.
+
+use crate::exit::Outcome;
+
+#[derive(clap::Subcommand)]
+pub enum Command {}
+
+pub fn run(command: Command) -> anyhow::Result<Outcome> {
+    match command {}
+}

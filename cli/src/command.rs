@@ -1,0 +1,95 @@
+//! The command line as a whole, and the way to each command.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::exit::{self, Outcome};
+use crate::output::Output;
+use crate::{analyze, resolve, video};
+
+/// Stripes, reads and converts SMPTE time code.
+#[derive(Parser)]
+#[command(name = "biphase", bin_name = "biphase", version, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 done; 1 no time code found; 2 bad usage or a bad file.")]
+pub struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a process makes one")]
+enum Command {
+    #[command(flatten)]
+    Resolve(resolve::Command),
+    #[command(flatten)]
+    Analyze(analyze::Command),
+    #[cfg(feature = "live")]
+    #[command(flatten)]
+    Live(crate::live::Command),
+    #[command(flatten)]
+    Video(video::Command),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, or write a page for each command into a folder
+    #[command(hide = true)]
+    Man { folder: Option<std::path::PathBuf> },
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    exit::status(match CommandLine::try_parse() {
+        Ok(line) => run(line.command),
+        Err(error) if is_help(&error) => error.exit(),
+        Err(error) => Err(anyhow!(in_one_line(&error))),
+    })
+}
+
+fn run(command: Command) -> Result<Outcome> {
+    match command {
+        Command::Resolve(command) => resolve::run(command),
+        Command::Analyze(command) => analyze::run(command),
+        #[cfg(feature = "live")]
+        Command::Live(command) => crate::live::run(command),
+        Command::Video(command) => video::run(command),
+        Command::Completions { shell } => {
+            // The generator panics if a write fails, so it gets memory and not the pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "biphase", &mut script);
+            print(&script)
+        }
+        Command::Man { folder: Some(folder) } => {
+            std::fs::create_dir_all(&folder)?;
+            clap_mangen::generate_to(CommandLine::command(), folder)?;
+            Ok(Outcome::Done)
+        }
+        Command::Man { folder: None } => {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(CommandLine::command()).render(&mut page)?;
+            print(&page)
+        }
+    }
+}
+
+fn print(bytes: &[u8]) -> Result<Outcome> {
+    let mut out = Output::stdout();
+    out.write_all(bytes)?;
+    out.finish()?;
+    Ok(Outcome::Done)
+}
+
+fn is_help(error: &clap::Error) -> bool {
+    !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+}
+
+/// The complaint and its tips, without the usage text that follows them.
+fn in_one_line(error: &clap::Error) -> String {
+    let text = error.render().to_string();
+    let paragraphs = (text.trim_start_matches("error: ").split("\n\n"))
+        .take_while(|part| !part.starts_with("Usage:") && !part.starts_with("For more"))
+        .map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join(" "));
+    paragraphs.collect::<Vec<_>>().join("; ")
+}

@@ -1,0 +1,68 @@
+//! How a command ends, and what it says on standard error.
+
+use std::error::Error;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::progress;
+use crate::text::printable;
+
+/// How a command's work went. The `max` of several outcomes is the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Done = 0,
+    /// No time code was found, and the command has said so.
+    NoCode = 1,
+    /// Some of the work failed, and the command has said why.
+    Failed = 2,
+}
+
+/// An error that ends the program with status 1 and not 2. Its text says what was seen instead.
+#[derive(Debug)]
+pub struct NoCode(pub String);
+
+impl Display for NoCode {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Error for NoCode {}
+
+/// Reports an error, if there is one, and gives the exit status.
+pub fn status(result: anyhow::Result<Outcome>) -> ExitCode {
+    ExitCode::from(result.unwrap_or_else(|error| report(&error)) as u8)
+}
+
+/// Prints an error and its causes as one line. A closed pipe is no error: its reader has enough.
+pub fn report(error: &anyhow::Error) -> Outcome {
+    if error.chain().any(is_closed_pipe) {
+        return Outcome::Done;
+    }
+    note(format_args!("biphase: {error:#}"));
+    if error.is::<NoCode>() { Outcome::NoCode } else { Outcome::Failed }
+}
+
+/// Prints one line about something that the user may want to put right.
+pub fn warn(message: impl Display) {
+    note(format_args!("biphase: warning: {message}"));
+}
+
+/// Prints one line on standard error, safe for a terminal and clear of the progress bar.
+pub fn note(message: impl Display) {
+    let line = format!("{}\n", printable(message));
+    // With standard error closed there is nobody left to tell.
+    let _ = progress::suspend(|| io::stderr().write_all(line.as_bytes()));
+}
+
+fn is_closed_pipe(cause: &(dyn Error + 'static)) -> bool {
+    let kind = if let Some(error) = cause.downcast_ref::<serde_json::Error>() {
+        error.io_error_kind()
+    } else if let Some(csv::ErrorKind::Io(error)) = cause.downcast_ref().map(csv::Error::kind) {
+        Some(error.kind())
+    } else {
+        cause.downcast_ref().map(io::Error::kind)
+    };
+    kind == Some(io::ErrorKind::BrokenPipe)
+}
