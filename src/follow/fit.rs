@@ -1,0 +1,91 @@
+//! The line through frames' positions.
+//!
+//! A crystal wants a long memory, which averages jitter away; a tape or a hand on a shuttle wants
+//! a short one. So several lines are fitted, and the one that has been predicting best is used.
+
+/// What each line keeps of its past at each frame: memories of about 1, 10 and 250 frames.
+const RETENTIONS: [f64; 3] = [0.2, 0.9, 0.996];
+/// The share that each new error takes in a line's mean square error.
+const ERROR_SHARE: f64 = 0.125;
+/// A longer memory is preferred until its mean square error is this many times a shorter one's.
+const PREFERENCE: f64 = 4.0;
+/// At this many times, its past describes another speed, and it starts again from the shorter.
+const OUTDATED: f64 = 16.0;
+/// In square samples. Errors under a hundredth of a sample are all as good as none.
+const NEGLIGIBLE: f64 = 1e-4;
+
+/// Position against frame number, by least squares with exponentially fading weights.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    weight: f64,
+    mean_number: f64,
+    mean_position: f64,
+    variance: f64,
+    covariance: f64,
+    /// Samples a frame.
+    pub(super) slope: f64,
+    /// Of recent predictions, in square samples.
+    pub(super) square_error: f64,
+}
+
+impl Line {
+    pub(super) fn position(&self, number: f64) -> f64 {
+        self.mean_position + self.slope * (number - self.mean_number)
+    }
+
+    fn add(&mut self, number: f64, position: f64, retention: f64) {
+        // A line through one point has only a guess for a slope, so its miss says nothing.
+        if self.variance > 0.0 {
+            let error = position - self.position(number);
+            self.square_error += ERROR_SHARE * (error * error - self.square_error);
+        }
+        self.weight = retention * self.weight + 1.0;
+        let step = number - self.mean_number;
+        self.mean_number += step / self.weight;
+        self.mean_position += (position - self.mean_position) / self.weight;
+        self.variance = retention * self.variance + step * (number - self.mean_number);
+        self.covariance = retention * self.covariance + step * (position - self.mean_position);
+        self.slope = self.covariance / self.variance;
+    }
+}
+
+/// One line for each memory, shortest first.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fit([Line; RETENTIONS.len()]);
+
+impl Fit {
+    /// Starts from frame 0, which lies at `position` and is `length` samples long.
+    pub(super) fn new(position: f64, length: f64) -> Self {
+        let line = Line {
+            weight: 1.0,
+            mean_number: 0.0,
+            mean_position: position,
+            variance: 0.0,
+            covariance: 0.0,
+            slope: length,
+            square_error: 0.0,
+        };
+        Self([line; RETENTIONS.len()])
+    }
+
+    /// Takes a frame that is later than all before it.
+    pub(super) fn add(&mut self, number: f64, position: f64) {
+        for (line, retention) in self.0.iter_mut().zip(RETENTIONS) {
+            line.add(number, position, retention);
+        }
+        for longer in 1..self.0.len() {
+            let shorter = self.0[longer - 1];
+            let outdated = OUTDATED * (shorter.square_error + NEGLIGIBLE);
+            if self.0[longer].square_error > outdated {
+                // It keeps a poor record, so that it is not used until it has earned a better one.
+                self.0[longer] = Line { square_error: outdated, ..shorter };
+            }
+        }
+    }
+
+    pub(super) fn best(&self) -> Line {
+        let least = self.0.iter().map(|line| line.square_error).fold(f64::INFINITY, f64::min);
+        let good = |line: &Line| line.square_error <= PREFERENCE * (least + NEGLIGIBLE);
+        self.0.into_iter().rfind(good).unwrap_or(self.0[0])
+    }
+}
