@@ -19,11 +19,14 @@ impl Cells {
         Self { code, margin: (1.0 - fill) / 2.0, gap_pairs: 2 * libm::round(gap_bits / 4.0) as u32 }
     }
 
-    /// The frame's three stretches of evenly spaced cells, in sending order. LTC has only the
-    /// middle one.
-    #[inline(always)]
-    pub(super) fn stretches(&self, word: Word) -> [Stretch; 3] {
+    /// The frame's three stretches of evenly spaced cells, as they are heard. LTC has only the
+    /// middle one. Bi-phase mark played backward is the same code with its bits in reverse order.
+    pub(super) fn stretches(&self, word: Word, reverse: bool) -> [Stretch; 3] {
         const ZERO_ONE: u128 = u128::MAX / 3 * 2;
+        let (mut gap, mut bits) = (ZERO_ONE, word.serial(self.code));
+        if reverse {
+            (gap, bits) = (!gap, bits.reverse_bits() >> (128 - self.code.bits()));
+        }
         let stretch = |from: f64, share: f64, count: u32, bits: u128| Stretch {
             from,
             half_cell: share / f64::from(2 * count.max(1)),
@@ -31,9 +34,9 @@ impl Cells {
             bits,
         };
         [
-            stretch(0.0, self.margin, self.gap_pairs, ZERO_ONE),
-            stretch(self.margin, 1.0 - 2.0 * self.margin, self.code.bits(), word.serial(self.code)),
-            stretch(1.0 - self.margin, self.margin, self.gap_pairs, ZERO_ONE),
+            stretch(0.0, self.margin, self.gap_pairs, gap),
+            stretch(self.margin, 1.0 - 2.0 * self.margin, self.code.bits(), bits),
+            stretch(1.0 - self.margin, self.margin, self.gap_pairs, gap),
         ]
     }
 }
@@ -43,14 +46,13 @@ impl Cells {
 pub(super) struct Stretch {
     pub(super) from: f64,
     pub(super) half_cell: f64,
-    pub(super) count: u32,
+    count: u32,
     /// First bit lowest; the pattern repeats if there are more than 128.
     bits: u128,
 }
 
 impl Stretch {
     /// Bit `n` of the result is set if half cell `64 * group + n` opens with an edge.
-    #[inline(always)]
     pub(super) fn edges(&self, group: u32) -> u64 {
         const BOUNDARIES: u64 = u64::MAX / 3;
         let mut ones = u64::from((self.bits >> (32 * group % 128)) as u32);

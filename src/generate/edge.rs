@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::f64::consts::PI;
 
 /// Taps are added this many at a time, which suits any vector unit.
-const LANES: usize = 16;
+pub(super) const LANES: usize = 16;
 /// Shapes tabled per sample. With interpolation between them the error is under -90 dB.
 const PHASES: usize = 64;
 /// A Gaussian edge takes this many standard deviations from 10 % to 90 %.
@@ -14,7 +14,7 @@ const LEAST_SIGMA: f64 = 0.45;
 /// In cycles a sample: as near Nyquist as the window's transition band allows.
 const CUTOFF: f64 = 0.46;
 
-/// What a band-limited unit step differs by from a hard one.
+/// A band-limited step from 0 to 1.
 #[derive(Clone, Debug)]
 pub(super) struct EdgeShape {
     /// A row of `groups` entries for each phase from 0 to `PHASES` - 1.
@@ -36,14 +36,11 @@ impl EdgeShape {
         let groups = (10.0 * sigma) as usize / LANES + 1;
         let reach = groups * LANES / 2;
         let step = step_response(sigma, reach);
-        let residual = |tap: usize, phase: usize| {
-            (step[tap * PHASES + phase] - f64::from(u8::from(tap >= reach))) as f32
-        };
+        let at = |tap: usize, phase: usize| step[(tap + 1) * PHASES - phase] as f32;
         let table = (0..PHASES * groups).map(|index| {
             let (phase, first) = (index / groups, index % groups * LANES);
-            let value: [f32; LANES] = core::array::from_fn(|lane| residual(first + lane, phase));
-            let slope =
-                core::array::from_fn(|lane| residual(first + lane, phase + 1) - value[lane]);
+            let value: [f32; LANES] = core::array::from_fn(|lane| at(first + lane, phase));
+            let slope = core::array::from_fn(|lane| at(first + lane, phase + 1) - value[lane]);
             Taps { value, slope }
         });
         Self { table: table.collect(), groups }
@@ -54,28 +51,16 @@ impl EdgeShape {
         self.groups * LANES / 2
     }
 
-    /// Rounds off a hard step of `height` whose first new sample is `out[index]`. The true edge
-    /// lies `lead` samples, from 0 to 1, before that one.
+    /// A step of `height` that lies `fraction` / 2³² past a sample, `LANES` samples at a time.
+    /// That sample is the last of the first half.
     #[inline(always)]
-    pub(super) fn soften(&self, out: &mut [f32], index: i64, lead: f32, height: f32) {
-        let position = lead * PHASES as f32;
-        let phase = (position as usize).min(PHASES - 1);
-        let between = position - phase as f32;
-        let mut at = index - self.reach() as i64;
-        for taps in &self.table[phase * self.groups..][..self.groups] {
-            let tap = |lane: usize| height * (taps.value[lane] + between * taps.slope[lane]);
-            let whole = out.get_mut(at as usize..).and_then(<[f32]>::first_chunk_mut::<LANES>);
-            if let Some(samples) = whole {
-                *samples = core::array::from_fn(|lane| samples[lane] + tap(lane));
-            } else {
-                for lane in 0..LANES {
-                    if let Some(sample) = out.get_mut((at + lane as i64) as usize) {
-                        *sample += tap(lane);
-                    }
-                }
-            }
-            at += LANES as i64;
-        }
+    pub(super) fn step(&self, fraction: u32, height: f32) -> impl Iterator<Item = [f32; LANES]> {
+        const PER_PHASE: u32 = ((1 << 32) / PHASES as u64) as u32;
+        let between = (fraction % PER_PHASE) as f32 / PER_PHASE as f32;
+        let row = &self.table[(fraction / PER_PHASE) as usize * self.groups..][..self.groups];
+        row.iter().map(move |taps| {
+            core::array::from_fn(|lane| height * (taps.value[lane] + between * taps.slope[lane]))
+        })
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Settings {
     /// The level of the wave's flat tops, from -120 to 0 dBFS. The default is -18.
     pub level_dbfs: f64,
     /// From 10 % to 90 % of an edge, 0 to 500 µs. The default is 40. It shrinks above play speed,
-    /// and is never shorter than the sample rate can carry.
+    /// and is never under 1.3 samples, the shortest that does not ring.
     pub rise_time_us: f64,
     /// A multiple of play speed, negative for reverse, taken to nine decimals. It runs from 0.001
     /// up to where a half bit is one sample long.
