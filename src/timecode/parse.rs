@@ -22,15 +22,18 @@ pub enum ParseRateError {
 
 /// Wide enough for 23.97 and 23.98; under half the step from 23.976 to 24.
 const FPS_TOLERANCE: f64 = 0.008;
+/// What may stand between a rate's number and the words after it.
+const FILLERS: [char; 5] = [' ', '-', '_', '(', ')'];
 
 impl FromStr for Rate {
     type Err = ParseRateError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let text: String = plain(text).filter(|c| !" -_()".contains(*c)).collect();
-        let text = text.to_ascii_lowercase().replace(',', ".").replace("fps", "");
+        let text = plain(text).collect::<String>().to_ascii_lowercase().replace(',', ".");
         let (number, counting) =
             text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        let number = number.trim_start().trim_end_matches(FILLERS);
+        let counting = counting.replace(FILLERS, "").replace("fps", "").replace("f/s", "");
         let drop_frame = match counting.trim_start_matches('p').trim_end_matches("frame") {
             "" | "nd" | "ndf" | "nondrop" => false,
             "d" | "df" | "drop" => true,
@@ -46,7 +49,7 @@ impl FromStr for Rate {
 
 fn parse_fps(number: &str) -> Option<f64> {
     if let Some((frames, seconds)) = number.split_once('/') {
-        return Some(frames.parse::<f64>().ok()? / seconds.parse::<f64>().ok()?);
+        return Some(frames.trim().parse::<f64>().ok()? / seconds.trim().parse::<f64>().ok()?);
     }
     let value: f64 = number.parse().ok()?;
     // 2997 and 23976 leave out the decimal point.
@@ -92,7 +95,10 @@ fn plain(text: &str) -> impl Iterator<Item = char> {
     const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
     text.chars().filter_map(|c| match c {
         '"' | '\'' | '‘' | '’' | '“' | '”' => None,
-        '\u{200B}'..='\u{200F}' | '\u{FEFF}' => None,
+        '\u{200B}'..='\u{200F}'
+        | '\u{202A}'..='\u{202E}'
+        | '\u{2060}'..='\u{2069}'
+        | '\u{FEFF}' => None,
         '！'..='～' => char::from_u32(c as u32 - FULL_WIDTH_OFFSET),
         _ if c.is_whitespace() => Some(' '),
         _ => Some(c),
