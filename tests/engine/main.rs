@@ -1,0 +1,15 @@
+//! Addresses, words and the generator, from outside.
+
+mod generator;
+#[cfg(target_os = "linux")]
+#[path = "../support/libltc.rs"]
+mod libltc;
+#[cfg(target_os = "linux")]
+mod peer;
+mod support;
+mod timecode;
+mod waveform;
+mod word;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
