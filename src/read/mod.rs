@@ -1,68 +1,133 @@
 //! Samples to frames.
+//!
+//! Stages of rising cost look for words: edges, edges behind a filter, and correlation. The run
+//! stage decides which of their words to believe.
 
+mod edges;
 mod frame;
+mod history;
+mod line;
+mod runs;
+mod settings;
+mod sighting;
+mod simd;
+mod stages;
 
 pub use frame::{Frame, Status};
+pub use settings::Settings;
 
-use crate::setting::{SettingError, check, check_sample_rate};
+use crate::SettingError;
+use history::History;
+use runs::Ledger;
+use simd::Isa;
+use stages::Stages;
 
-/// How a [`Reader`] works. Start from [`Settings::live`] or [`Settings::file`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Settings {
-    /// In hertz, within [`SAMPLE_RATES`](crate::SAMPLE_RATES).
-    pub sample_rate: u32,
-    /// How long a frame may be held back for the evidence that follows it, from 0 to 30 seconds.
-    pub lookahead_seconds: f64,
-    /// Leaves out the correlation stage. Such a reader takes little time and memory on any audio,
-    /// and reads healthy code only, which suits a first look at many channels.
-    pub edges_only: bool,
-}
+/// A live reader works this often, in seconds: under a bit, so that a frame is reported within two.
+const LIVE_TICK: f64 = 1.0 / 3000.0;
+/// With look-ahead, it works this many times less often.
+const FILE_TICKS: i64 = 16;
+/// The least audio kept, in seconds: a word at 0.05x.
+const LEAST_HISTORY: f64 = 1.0;
+/// Positions are held below this, where an `f64` still places a sample to a hundredth.
+const FARTHEST: u64 = 1 << 46;
 
-impl Settings {
-    /// Reports each frame as soon as it is known.
-    pub const fn live(sample_rate: u32) -> Self {
-        Self { sample_rate, lookahead_seconds: 0.0, edges_only: false }
-    }
-
-    /// Reads the most, and reports frames some seconds late.
-    pub const fn file(sample_rate: u32) -> Self {
-        Self { lookahead_seconds: 8.0, ..Self::live(sample_rate) }
-    }
-}
-
-/// Finds time code in one channel of audio.
+/// Finds time code in one channel of audio, told nothing but the sample rate.
 ///
-/// Only [`Reader::new`] allocates. Nothing waits or panics, and the frames do not depend on how
-/// the audio is cut into blocks.
+/// Only [`Reader::new`] allocates. Nothing waits or panics, the work for each sample is bounded,
+/// and the frames do not depend on how the audio is cut into blocks. Samples that are not finite
+/// count as silence.
+///
+/// ```
+/// use biphase::{Generator, Reader, generate, read};
+///
+/// let mut audio = vec![0.0; 48_000];
+/// Generator::new(generate::Settings::default())?.render(0, &mut audio);
+///
+/// let mut frames = Vec::new();
+/// let mut reader = Reader::new(read::Settings::file(48_000))?;
+/// reader.write(&audio, |frame| frames.push(frame));
+/// reader.finish(|frame| frames.push(frame));
+///
+/// assert_eq!(frames.len(), 25);
+/// assert_eq!(frames[24].timecode.to_string(), "01:00:00:24");
+/// # Ok::<(), biphase::SettingError>(())
+/// ```
 pub struct Reader {
-    position: u64,
+    isa: Isa,
+    history: History,
+    stages: Stages,
+    ledger: Ledger,
+    tick: i64,
+    /// The stages work only at positions that they chose, never at the end of a caller's block.
+    next_work: i64,
 }
 
 impl Reader {
     /// Checks the settings, and allocates all that the reader will need.
     pub fn new(settings: Settings) -> Result<Self, SettingError> {
-        check_sample_rate(settings.sample_rate)?;
-        check("look-ahead", settings.lookahead_seconds, 0.0..=30.0, " s")?;
-        Ok(Self { position: 0 })
+        Self::with_isa(settings, Isa::detect())
+    }
+
+    fn with_isa(settings: Settings, isa: Isa) -> Result<Self, SettingError> {
+        settings.check()?;
+        let looks_ahead = settings.samples(settings.lookahead_seconds) > 0;
+        let tick = settings.samples(LIVE_TICK) * if looks_ahead { FILE_TICKS } else { 1 };
+        let reread = if settings.edges_only { 0.0 } else { settings.lookahead_seconds };
+        Ok(Self {
+            isa,
+            history: History::new(settings.samples(LEAST_HISTORY + reread)),
+            stages: Stages::new(&settings, isa),
+            ledger: Ledger::new(&settings),
+            tick,
+            next_work: tick,
+        })
     }
 
     /// Takes the next samples, and reports the frames that become known, in order of position.
-    pub fn write(&mut self, samples: &[f32], _report: impl FnMut(Frame)) {
-        self.position += samples.len() as u64;
+    pub fn write(&mut self, samples: &[f32], mut report: impl FnMut(Frame)) {
+        self.take(samples, &mut report);
     }
 
-    /// Ends the audio, and reports the frames that were held back.
-    pub fn finish(&mut self, _report: impl FnMut(Frame)) {}
+    /// Ends the audio, and reports the frames that were held back. Samples written afterwards are
+    /// read as after a [restart](Reader::restart).
+    pub fn finish(&mut self, mut report: impl FnMut(Frame)) {
+        self.drain(&mut report);
+    }
 
     /// Forgets all that was heard, and takes the next sample to lie at `position`. Call it where
     /// samples were lost, so that no frame is joined across the hole.
     pub fn restart(&mut self, position: u64) {
-        self.position = position;
+        self.history.restart(position.min(FARTHEST) as i64);
+        self.stages.restart(&self.history);
+        self.ledger.restart();
+        self.next_work = self.history.end() + self.tick;
     }
 
     /// The position of the next sample.
     pub fn position(&self) -> u64 {
-        self.position
+        self.history.end() as u64
+    }
+
+    // These two are not generic, so that the stages are compiled once, and with this crate.
+    fn take(&mut self, mut samples: &[f32], mut report: &mut dyn FnMut(Frame)) {
+        while !samples.is_empty() {
+            let wanted = (self.next_work - self.history.end()) as usize;
+            let (now, later) = samples.split_at(wanted.min(samples.len()));
+            self.history.push(now, self.isa);
+            samples = later;
+            if now.len() == wanted {
+                let now = self.history.end();
+                self.stages
+                    .advance(&self.history, &mut |word| self.ledger.enter(word, &mut report));
+                self.ledger.release(now as f64, self.stages.lagging(now), &mut report);
+                self.next_work = self.stages.idle_until().unwrap_or(now + self.tick).max(now + 1);
+            }
+        }
+    }
+
+    fn drain(&mut self, mut report: &mut dyn FnMut(Frame)) {
+        self.stages.finish(&self.history, &mut |word| self.ledger.enter(word, &mut report));
+        self.ledger.release(f64::INFINITY, f64::INFINITY, &mut report);
+        self.restart(self.position());
     }
 }

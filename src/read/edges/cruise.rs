@@ -1,0 +1,76 @@
+//! The short cut for clean, steady LTC: one look at each half cell of the frame that is due.
+
+use super::shape::Shape;
+use super::words::{Form, Found};
+use crate::Code;
+use crate::read::history::History;
+use crate::read::sighting::{Sighting, Trust};
+use crate::read::simd::Isa;
+
+/// The closing edge may lie this far, in bits, from where the last frame puts it.
+const REACH: f64 = 0.2;
+/// Every half cell must keep this share of the last frame's height.
+const HEIGHT_SHARE: f32 = 0.5;
+/// The least ratio of powers (26 dB) at which one sample can stand for its half cell.
+const QUIET: f32 = 400.0;
+/// In samples. Shorter bits have no flat top to look at.
+const SHORTEST_BIT: f64 = 6.0;
+
+/// Whether `found`, coming after `previous`, is clean and steady enough to cruise from.
+pub(super) fn can_follow(previous: &Sighting, Found { sighting, shape, .. }: &Found) -> bool {
+    let slack = 0.5 * REACH * sighting.bit_length();
+    sighting.code == Code::Ltc
+        && (sighting.start - previous.end).abs() < slack
+        && (sighting.length() - previous.length()).abs() < slack
+        && sighting.bit_length() >= SHORTEST_BIT
+        && shape.has_flat_tops()
+        && shape.power > QUIET * shape.noise
+}
+
+/// The position by which the frame after `last` will have been heard.
+pub(super) fn due(last: &Sighting) -> i64 {
+    (last.end + last.length() + REACH * last.bit_length()) as i64 + 4
+}
+
+/// The frame after `last`, if it is just as clean and on time.
+#[inline(always)]
+pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
+    let Found { sighting: previous, shape, .. } = last;
+    let start = previous.end;
+    let end = shape.place(history, start + previous.length(), REACH * previous.bit_length())?;
+    let bit = (end - start) / 80.0;
+    if (start as i64) < history.start() {
+        return None;
+    }
+
+    let margin = HEIGHT_SHARE * shape.height;
+    let highs = |phase: f64| {
+        let values = sample_cells(history, start + phase * bit, bit);
+        let (above, below) = isa.outside(&values, shape.mid - margin, shape.mid + margin);
+        (above | below == u128::MAX >> 48).then_some(above)
+    };
+    let (first_halves, second_halves) = (highs(0.25)?, highs(0.75)?);
+    let edge_at_every_boundary = (second_halves ^ first_halves >> 1).trailing_ones() >= 79;
+    let form = Form::ltc(previous.reverse);
+    let word = form.word(first_halves ^ second_halves).filter(|_| edge_at_every_boundary)?;
+
+    let shape = Shape::of_tone(history, |index| start + (form.tone() + index) as f64 * bit);
+    let Shape { power, noise, .. } = shape;
+    let sighting = Sighting { word, start, end, trust: Trust::Clean, power, noise, ..*previous };
+    Some(Found { sighting, shape, regular: true }).filter(|found| can_follow(previous, found))
+}
+
+/// The samples nearest to `first` and to each of the 79 positions `step` apart that follow it.
+#[inline(always)]
+fn sample_cells(history: &History, first: f64, step: f64) -> [f32; 80] {
+    const ONE: f64 = (1_u64 << 32) as f64;
+    let (ring, index) = history.ring_from(first as i64);
+    let fraction = first - (first as i64) as f64;
+    let (mut place, step) = (((fraction + 0.5) * ONE) as u64, (step * ONE) as u64);
+    let mut values = [0.0; 80];
+    for value in &mut values {
+        *value = ring[(index + (place >> 32) as usize) & (ring.len() - 1)];
+        place += step;
+    }
+    values
+}

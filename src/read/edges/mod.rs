@@ -1,0 +1,189 @@
+//! The edge stage: healthy code at any speed, from the places where it changes level.
+
+mod cells;
+mod cruise;
+mod shape;
+mod slicer;
+mod smooth;
+mod words;
+
+pub(super) use smooth::SmoothedEdges;
+
+use super::Settings;
+use super::history::History;
+use super::sighting::{Sighting, Trust};
+use super::simd::Isa;
+use cells::{Bits, Cells};
+
+use slicer::{Event, Slicer};
+use words::{Found, SILENT_BITS, Side};
+
+/// This hysteresis clears the ringing of code that has decayed to spikes, yet follows a fall of
+/// 3 dB a pulse.
+const HYSTERESIS: f32 = 0.42;
+/// The slicer stays this many seconds behind the audio, so that an edge is whole when it is placed.
+const EDGE_SECONDS: f64 = 100e-6;
+/// A walk that breaks still counts as code for this many edges, which lets a click pass.
+const CLICK_EDGES: u32 = 3;
+/// When a cruise ends, the slicer goes back this many bits, to take in the last sync word.
+const REWIND_BITS: f64 = 20.0;
+
+pub(super) struct Edges {
+    lag: i64,
+    slicer: Slicer,
+    cells: Cells,
+    edges_since_code: u32,
+    last: Option<Found>,
+    cruising: bool,
+    /// A word that began after silence, until it is known what follows it.
+    after_silence: Option<Found>,
+}
+
+impl Edges {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self::with_hysteresis(settings, HYSTERESIS)
+    }
+
+    fn with_hysteresis(settings: &Settings, hysteresis: f32) -> Self {
+        Self {
+            lag: settings.samples(EDGE_SECONDS) + 2,
+            slicer: Slicer::new(settings, hysteresis),
+            cells: Cells::new(),
+            edges_since_code: u32::MAX,
+            last: None,
+            cruising: false,
+            after_silence: None,
+        }
+    }
+
+    pub(super) fn restart(&mut self, position: i64) {
+        self.slicer.restart(position);
+        self.cells.restart();
+        self.edges_since_code = u32::MAX;
+        (self.last, self.cruising, self.after_silence) = (None, false, None);
+    }
+
+    /// How far the stage has read.
+    pub(super) fn position(&self) -> i64 {
+        self.slicer.position()
+    }
+
+    /// While cruising, the position before which there is nothing to do.
+    pub(super) fn idle_until(&self) -> Option<i64> {
+        self.last.filter(|_| self.cruising).map(|last| cruise::due(&last.sighting))
+    }
+
+    /// Reads up to `until`, or as near as it can.
+    pub(super) fn advance(
+        &mut self,
+        history: &History,
+        until: i64,
+        isa: Isa,
+        sight: &mut impl FnMut(Sighting),
+    ) {
+        while self.idle_until().is_some_and(|due| due <= history.end()) {
+            self.cruise(history, isa, sight);
+        }
+        if !self.cruising {
+            self.slice(history, until.min(history.end() - self.lag), isa, sight);
+        }
+        let heard_out = |word: &mut Found| {
+            word.sighting.end + SILENT_BITS * word.sighting.bit_length() < history.end() as f64
+        };
+        if let Some(word) = self.after_silence.take_if(heard_out) {
+            sight_if_alone(&word, history, sight);
+        }
+    }
+
+    pub(super) fn finish(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Sighting)) {
+        self.advance(history, history.end(), isa, sight);
+        self.stop_cruising(history);
+        self.slice(history, history.end(), isa, sight);
+        self.close(history, sight);
+        if let Some(word) = self.after_silence.take() {
+            sight_if_alone(&word, history, sight);
+        }
+    }
+
+    fn cruise(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Sighting)) {
+        match self.last.and_then(|last| {
+            isa.run(
+                #[inline(always)]
+                || cruise::next(&last, history, isa),
+            )
+        }) {
+            Some(found) => {
+                self.last = Some(found);
+                self.slicer.restart(found.sighting.end as i64);
+                sight(found.sighting);
+            }
+            None => self.stop_cruising(history),
+        }
+    }
+
+    fn stop_cruising(&mut self, history: &History) {
+        if let Some(Found { sighting, .. }) = self.last.filter(|_| self.cruising) {
+            let back = sighting.end - REWIND_BITS * sighting.bit_length();
+            self.slicer.restart(history.start().max(back as i64));
+            self.cells.restart();
+        }
+        self.cruising = false;
+    }
+
+    fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut impl FnMut(Sighting)) {
+        let mut latest = None;
+        isa.run(
+            #[inline(always)]
+            || {
+                while let Some(event) =
+                    self.slicer.next(history, until, self.edges_since_code < CLICK_EDGES, isa)
+                {
+                    match event {
+                        Event::Edge(position) => self.cells.push(position, &mut |bits: &Bits| {
+                            if let Some(found) = words::find(bits, history) {
+                                sight(found.sighting);
+                                latest = Some(found);
+                            }
+                        }),
+                        Event::Onset(position) => self.cells.move_latest(position),
+                    }
+                    let since = self.edges_since_code.saturating_add(1);
+                    self.edges_since_code = if self.cells.is_walking() { 0 } else { since };
+                }
+            },
+        );
+        if let Some(found) = latest {
+            self.remember(found, history);
+        }
+        if self.cells.is_overdue(self.slicer.position() as f64) {
+            self.close(history, sight);
+            // The code has stopped, or goes on at a much lower level.
+            self.slicer.restart(self.slicer.position());
+            self.edges_since_code = u32::MAX;
+        }
+    }
+
+    fn close(&mut self, history: &History, sight: &mut impl FnMut(Sighting)) {
+        let mut last = None;
+        self.cells.close(&mut |bits| last = words::find(bits, history));
+        if let Some(found) = last {
+            sight(found.sighting);
+            self.remember(found, history);
+        }
+    }
+
+    fn remember(&mut self, found: Found, history: &History) {
+        let previous = self.last.replace(found);
+        self.cruising =
+            previous.is_some_and(|previous| cruise::can_follow(&previous.sighting, &found));
+        if found.regular && found.borders_silence(history, Side::Start) {
+            self.after_silence = Some(found);
+        }
+    }
+}
+
+fn sight_if_alone(word: &Found, history: &History, sight: &mut impl FnMut(Sighting)) {
+    if word.borders_silence(history, Side::End) {
+        sight(Sighting { trust: Trust::Proven, ..word.sighting });
+    }
+}

@@ -1,0 +1,115 @@
+//! The levels of a word's wave, and the exact places of its edges.
+
+use crate::read::history::History;
+
+/// The sync word's twelve ones are a steady tone, which shows levels and noise whatever the data.
+const TONE_BITS: usize = 12;
+/// Code whose half cells keep this share of the RMS level has flat tops; other code has decayed.
+const FLAT_SHARE: f32 = 0.6;
+/// The best signal-to-noise ratio stated, as a ratio of powers: 90 dB.
+const CLEANEST: f32 = 1e9;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    pub(super) mid: f32,
+    /// From mid-level, at the middle of a half cell.
+    pub(super) height: f32,
+    pub(super) power: f32,
+    pub(super) noise: f32,
+}
+
+impl Shape {
+    /// Measures the tone whose cell boundaries, 0 to 12, `boundary` gives.
+    #[inline(always)]
+    pub(super) fn of_tone(history: &History, boundary: impl Fn(usize) -> f64) -> Self {
+        let halves: [[f32; TONE_BITS]; 2] = [0.25, 0.75].map(|phase| {
+            core::array::from_fn(|bit| {
+                nearest(history, boundary(bit) + phase * (boundary(bit + 1) - boundary(bit)))
+            })
+        });
+        let [(first, first_spread), (second, second_spread)] = halves.map(|values| {
+            let mean = values.iter().sum::<f32>() / TONE_BITS as f32;
+            (mean, values.iter().map(|value| (value - mean) * (value - mean)).sum::<f32>())
+        });
+        let mid = 0.5 * (first + second);
+        let total = mean_square(history, boundary(0) as i64, boundary(TONE_BITS) as i64, mid);
+        let noise = (first_spread + second_spread) / (2 * TONE_BITS - 2) as f32;
+        let power = (total - noise).max(0.1 * total);
+        Self {
+            mid,
+            height: 0.5 * (first - second).abs(),
+            power,
+            noise: noise.max(power / CLEANEST),
+        }
+    }
+
+    pub(super) fn has_flat_tops(&self) -> bool {
+        self.height * self.height > FLAT_SHARE * FLAT_SHARE * self.power
+    }
+
+    /// The exact place of the edge that lies within `reach` samples of `near`.
+    pub(super) fn place(&self, history: &History, near: f64, reach: f64) -> Option<f64> {
+        let (centre, reach) = (near as i64, reach as i64 + 1);
+        let (from, to) = (centre - reach, (centre + reach + 1).min(history.end() - 1));
+        if from < history.start() {
+            return None;
+        }
+        let (before, after) = (history.at(from) - self.mid, history.at(to) - self.mid);
+        let level = if self.has_flat_tops() && before * after < -0.1 * self.height * self.height {
+            self.mid
+        } else {
+            // After a droop or a silence there is no mid-level crossing: take half the swing.
+            let (low, high) = history.extremes(centre..to + 1)?;
+            let rises = high - history.at(from) > history.at(from) - low;
+            0.5 * (history.at(from) + if rises { high } else { low })
+        };
+        let starts_high = history.at(from) > level;
+        let outward = (0..=2 * reach)
+            .map(|step| centre + if step % 2 == 0 { step / 2 } else { -step / 2 - 1 });
+        let index = outward.filter(|index| (from..to).contains(index)).find(|&index| {
+            (history.at(index) > level) == starts_high
+                && (history.at(index + 1) > level) != starts_high
+        })?;
+        let around = [index - 1, index, index + 1, index + 2]
+            .map(|at| history.at(at.clamp(from, to)) - level);
+        Some(index as f64 + f64::from(zero_crossing(around)))
+    }
+}
+
+/// The mean square about `mid` of the samples from `from` to `to`.
+#[inline(always)]
+pub(super) fn mean_square(history: &History, from: i64, to: i64, mid: f32) -> f32 {
+    let (mut sums, mut count) = ([0.0; 8], 0);
+    for piece in history.slices(from..to) {
+        let (groups, rest) = piece.as_chunks::<8>();
+        for group in groups {
+            sums =
+                core::array::from_fn(|lane| sums[lane] + (group[lane] - mid) * (group[lane] - mid));
+        }
+        sums[0] += rest.iter().map(|sample| (sample - mid) * (sample - mid)).sum::<f32>();
+        count += piece.len();
+    }
+    sums.iter().sum::<f32>() / count.max(1) as f32
+}
+
+#[inline(always)]
+fn nearest(history: &History, position: f64) -> f32 {
+    history.at((position + 0.5) as i64)
+}
+
+/// Where the cubic through four samples crosses zero between the middle two, from 0 to 1.
+fn zero_crossing([a, b, c, d]: [f32; 4]) -> f32 {
+    let (square, cube) = (0.5 * (a + c) - b, (d - a) / 6.0 + 0.5 * (b - c));
+    let slope = c - b - square - cube;
+    (0..2).fold(b / (b - c), |x, _| {
+        let value = b + x * (slope + x * (square + x * cube));
+        (x - value / (c - b)).clamp(0.0, 1.0)
+    })
+}
+
+/// The mean square of the samples from `from` to `to`, about their own mean.
+pub(super) fn variance(history: &History, from: i64, to: i64) -> f32 {
+    let [head, tail] = history.slices(from..to);
+    let mean = head.iter().chain(tail).sum::<f32>() / (head.len() + tail.len()).max(1) as f32;
+    mean_square(history, from, to, mean)
+}

@@ -1,0 +1,128 @@
+//! Samples to edges: a comparator whose hysteresis follows the pulses.
+
+use crate::read::Settings;
+use crate::read::history::History;
+use crate::read::simd::Isa;
+
+/// How much of each pulse pair's centre goes into mid-level.
+const MID_GAIN: f32 = 0.25;
+/// A pulse this many times the last ones is the onset of a new signal, or amid code a click.
+const SURGE: f32 = 2.5;
+/// The first look at a signal, in seconds: two bits at play speed.
+const FIRST_LOOK: f64 = 0.0011;
+/// A pulse this long, in seconds, means that the level has fallen. It is a bit at 0.02x.
+const LONGEST_PULSE: f64 = 0.026;
+
+/// What ended a stretch of samples.
+pub(super) enum Event {
+    /// The signal crossed over at this position.
+    Edge(f64),
+    /// A much louder signal began at this position, on the side that the slicer was already on.
+    Onset(f64),
+}
+
+pub(super) struct Slicer {
+    /// How far past mid-level an edge must swing, as a share of the smaller of the last two pulses.
+    hysteresis: f32,
+    first_look: i64,
+    longest_pulse: i64,
+    /// The next sample to look at.
+    position: i64,
+    /// Where the present pulse began; `None` until the levels have had their first look.
+    pulse_start: Option<i64>,
+    /// 1 in a high pulse, -1 in a low one. The levels below are multiplied by it.
+    sign: f32,
+    mid: f32,
+    peak: f32,
+    /// The extreme of the pulse before.
+    trough: f32,
+    /// The smaller of the last two pulses, from mid-level.
+    height: f32,
+}
+
+impl Slicer {
+    pub(super) fn new(settings: &Settings, hysteresis: f32) -> Self {
+        Self {
+            hysteresis,
+            first_look: settings.samples(FIRST_LOOK),
+            longest_pulse: settings.samples(LONGEST_PULSE),
+            position: 0,
+            pulse_start: None,
+            sign: 1.0,
+            mid: 0.0,
+            peak: 0.0,
+            trough: 0.0,
+            height: 0.0,
+        }
+    }
+
+    pub(super) fn position(&self) -> i64 {
+        self.position
+    }
+
+    /// Forgets the levels, and goes on from `position`.
+    pub(super) fn restart(&mut self, position: i64) {
+        (self.position, self.pulse_start) = (position, None);
+    }
+
+    /// Moves to the next event before `until`. Amid code, a surge is a click and is passed over.
+    #[inline(always)]
+    pub(super) fn next(
+        &mut self,
+        history: &History,
+        until: i64,
+        amid_code: bool,
+        isa: Isa,
+    ) -> Option<Event> {
+        while self.position < until {
+            let give_up = self.pulse_start.or_else(|| self.look(history))? + self.longest_pulse;
+            let floor = self.mid - self.hysteresis * self.height;
+            let surge = self.mid + SURGE * self.height;
+            let ceiling = if amid_code { f32::MAX } else { surge };
+            let [samples, _] = history.slices(self.position..until.min(give_up));
+            let stay = isa.stay(samples, self.sign, floor, ceiling);
+            self.position += stay.length as i64;
+            self.peak = self.peak.max(stay.peak.min(surge));
+            match samples.get(stay.length).map(|sample| self.sign * sample) {
+                Some(value) if value < floor => return Some(self.cross(history, floor, value)),
+                Some(value) => return Some(self.surge(value)),
+                None if samples.is_empty() => self.restart(self.position.max(history.start())),
+                None => {}
+            }
+        }
+        None
+    }
+
+    fn look(&mut self, history: &History) -> Option<i64> {
+        let end = self.position + self.first_look;
+        let (low, high) = history.extremes(self.position..end).filter(|_| end <= history.end())?;
+        let mid = 0.5 * (low + high);
+        self.sign = if history.at(self.position) < mid { -1.0 } else { 1.0 };
+        (self.mid, self.height) = (self.sign * mid, 0.5 * (high - low));
+        (self.peak, self.trough) = (self.mid + self.height, self.mid - self.height);
+        self.pulse_start = Some(self.position);
+        self.pulse_start
+    }
+
+    #[inline(always)]
+    fn cross(&mut self, history: &History, floor: f32, value: f32) -> Event {
+        let before = (self.sign * history.at(self.position - 1)).max(floor);
+        let time = self.position as f64 - f64::from((floor - value) / (before - value));
+        let (centre, half) = (0.5 * (self.peak + self.trough), 0.5 * (self.peak - self.trough));
+        let adrift = centre - self.mid;
+        let mid = self.mid + if adrift.abs() > 0.5 * half { adrift } else { MID_GAIN * adrift };
+        self.height = (self.peak - mid).min(mid - self.trough);
+        (self.sign, self.mid, self.trough, self.peak) = (-self.sign, -mid, -self.peak, -value);
+        self.pulse_start = Some(self.position);
+        self.position += 1;
+        Event::Edge(time)
+    }
+
+    fn surge(&mut self, value: f32) -> Event {
+        self.peak = value;
+        (self.mid, self.height) = (0.5 * (value + self.trough), 0.5 * (value - self.trough));
+        self.pulse_start = Some(self.position);
+        self.position += 1;
+        Event::Onset(self.position as f64 - 1.5)
+    }
+}

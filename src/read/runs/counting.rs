@@ -1,0 +1,48 @@
+//! The ways of counting that a run's addresses leave open.
+
+use crate::{Rate, Word};
+
+/// One rate for each way of counting.
+pub(in crate::read) const COUNTS: [Rate; 4] =
+    [Rate::Fps24, Rate::Fps25, Rate::Fps30, Rate::Fps30Drop];
+
+/// A set of [`COUNTS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Counting(u8);
+
+impl Counting {
+    /// Those in which `word` is an address. Old equipment sets the drop-frame flag at 24 and 25,
+    /// where it means nothing.
+    pub(super) fn of(word: Word) -> Self {
+        Self(0b1111).keep(|rate| {
+            (rate.nominal() < 30 || rate.is_drop_frame() == word.drop_frame_flag())
+                && word.timecode(rate).is_some()
+        })
+    }
+
+    /// Those of these in which `later` comes `frames` after `earlier`.
+    pub(super) fn stepping(self, earlier: Word, later: Word, frames: i64) -> Self {
+        self.keep(|rate| {
+            let pair = earlier.timecode(rate).zip(later.timecode(rate));
+            pair.is_some_and(|(earlier, later)| earlier + frames == later)
+        })
+    }
+
+    pub(super) fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub(super) fn rates(self) -> impl Iterator<Item = Rate> {
+        (0..COUNTS.len()).filter(move |index| self.0 >> index & 1 == 1).map(|index| COUNTS[index])
+    }
+
+    fn keep(self, holds: impl Fn(Rate) -> bool) -> Self {
+        let kept =
+            (0..COUNTS.len()).filter(|&index| self.0 >> index & 1 == 1 && holds(COUNTS[index]));
+        Self(kept.fold(0, |set, index| set | 1 << index))
+    }
+}

@@ -1,0 +1,125 @@
+//! A sighting in the ledger, and how it relates to an earlier one.
+
+use super::counting::Counting;
+use crate::Code;
+use crate::read::sighting::{Sighting, Trust};
+use crate::word::ADDRESS_BITS;
+
+/// The two places where the polarity bit may be.
+pub(in crate::read) const POLARITY_BITS: [u32; 2] = [27, 59];
+/// Neighbouring LTC words meet within this many bits. Stages place a distorted edge differently.
+const JOINT_BITS: f64 = 1.5;
+/// Across a gap, a word may be off its place by this share of a frame.
+const GAP_SLACK: f64 = 0.2;
+/// A block fills at least this share of its frame.
+const SHORTEST_BLOCK: f64 = 0.08;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Belief {
+    Unconfirmed,
+    /// Believed unless the next word shows that it is the end of a take.
+    Provisional,
+    Believed,
+}
+
+/// How a word continues an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Link {
+    /// Frame periods from one to the other.
+    pub(super) frames: i64,
+    /// What the address does in each: 1, 0 or -1.
+    pub(super) step: i64,
+    /// Whether the user bits and flags agree too.
+    pub(super) whole: bool,
+    pub(super) counting: Counting,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry {
+    pub(super) sighting: Sighting,
+    pub(super) counting: Counting,
+    /// From one frame to the next, in samples. A block has it from its neighbour.
+    pub(super) period: Option<f64>,
+    pub(super) belief: Belief,
+    /// To the word just before it.
+    pub(super) link: Option<Link>,
+    /// Another take was seen just before it.
+    pub(super) follows_stranger: bool,
+}
+
+impl Entry {
+    /// `None` if the word is no address at any rate.
+    pub(super) fn new(sighting: Sighting) -> Option<Self> {
+        let counting = Counting::of(sighting.word);
+        let period = (sighting.code == Code::Ltc).then(|| sighting.length());
+        let belief =
+            if sighting.trust >= Trust::Proven { Belief::Believed } else { Belief::Unconfirmed };
+        (!counting.is_empty()).then_some(Self {
+            sighting,
+            counting,
+            period,
+            belief,
+            link: None,
+            follows_stranger: false,
+        })
+    }
+
+    pub(super) fn is_believed(&self) -> bool {
+        self.belief != Belief::Unconfirmed
+    }
+
+    pub(super) fn is_clean(&self) -> bool {
+        self.sighting.trust >= Trust::Clean
+    }
+
+    /// Two doubtful words prove nothing by agreeing: the same bits suffer the same distortion.
+    pub(super) fn can_vouch(&self) -> bool {
+        self.is_clean() || self.belief == Belief::Believed
+    }
+
+    pub(super) fn period(&self) -> f64 {
+        self.period.unwrap_or(self.sighting.length())
+    }
+
+    /// The step of an address that counts as the tape moves.
+    pub(super) fn natural_step(&self) -> i64 {
+        if self.sighting.reverse { -1 } else { 1 }
+    }
+
+    /// Whether the two lie mostly over the same samples.
+    pub(super) fn covers(&self, other: &Self) -> bool {
+        let (a, b) = (&self.sighting, &other.sighting);
+        a.end.min(b.end) - a.start.max(b.start) > 0.5 * a.length().min(b.length())
+    }
+
+    /// How `later` continues this word in both address and position, within `most` frames.
+    pub(super) fn link_to(&self, later: &Self, most: i64) -> Option<Link> {
+        let frames = self.frames_to(later).filter(|&frames| frames <= most)?;
+        let (from, to) = (self.sighting.word, later.sighting.word);
+        let changed = (from.bits() ^ to.bits()) & !ADDRESS_BITS;
+        let whole = changed == 0 || POLARITY_BITS.iter().any(|bit| changed == 1 << bit);
+        [self.natural_step(), 0, -self.natural_step()].into_iter().find_map(|step| {
+            let counting = self.counting.and(later.counting).stepping(from, to, step * frames);
+            (!counting.is_empty()).then_some(Link { frames, step, whole, counting })
+        })
+    }
+
+    fn frames_to(&self, later: &Self) -> Option<i64> {
+        let (a, b) = (&self.sighting, &later.sighting);
+        let (joint, distance) = (b.start - a.end, b.start - a.start);
+        let slack = JOINT_BITS * a.bit_length().max(b.bit_length());
+        if (a.code, a.reverse) != (b.code, b.reverse) || joint < -slack {
+            return None;
+        }
+        let periods = distance / self.period();
+        let frames = (periods + 0.5) as i64;
+        let adjacent = match (a.code, self.period) {
+            (Code::Ltc, _) => joint < slack,
+            (Code::Block, Some(_)) => periods < 1.5,
+            (Code::Block, None) => periods * SHORTEST_BLOCK < 1.0,
+        };
+        let in_step =
+            self.period.is_some() && frames > 1 && (periods - frames as f64).abs() < GAP_SLACK;
+        if adjacent { Some(1) } else { in_step.then_some(frames) }
+    }
+}

@@ -1,0 +1,215 @@
+//! The run stage: believes a word only when its neighbours bear it out, and reports in order.
+//!
+//! An edit can join the head of one word to the tail of another with every edge in place, so a
+//! word is believed when:
+//!
+//! - a neighbour has the next address and all the same other bits, and one of the two is clean, or
+//! - three in a row hold their address or count against the tape, or
+//! - it is clean and the addresses on both sides continue, whatever the user bits do, or
+//! - it is clean and ends such a run, with no other take in sight, or
+//! - the stage that saw it has proven it.
+
+mod counting;
+mod entry;
+mod naming;
+
+use alloc::collections::VecDeque;
+
+use super::sighting::Sighting;
+use super::{Frame, Settings};
+use entry::{Belief, Entry, Link};
+use naming::Naming;
+
+/// A word may confirm another this many frames away.
+const REACH: i64 = 8;
+/// How many entries on each side are looked at for a neighbour. Several stages may see each word.
+const NEIGHBOURS: usize = 8;
+/// The ledger has room for this many sightings a second: 30 fps at 8x. Past that, frames are
+/// reported early.
+const SIGHTINGS_PER_SECOND: f64 = 240.0;
+
+/// Sightings in order of position.
+pub(super) struct Ledger {
+    entries: VecDeque<Entry>,
+    /// The entries before this index have been reported or passed over.
+    settled: usize,
+    /// The last that was reported.
+    reported: Option<Entry>,
+    lookahead: f64,
+    naming: Naming,
+}
+
+/// A believed word's end, and the length of its frame.
+#[derive(Clone, Copy)]
+pub(super) struct Heard {
+    pub(super) end: f64,
+    pub(super) period: f64,
+}
+
+impl Ledger {
+    pub(super) fn new(settings: &Settings) -> Self {
+        let room = (settings.lookahead_seconds + 1.0) * SIGHTINGS_PER_SECOND;
+        Self {
+            entries: VecDeque::with_capacity(room as usize),
+            settled: 0,
+            reported: None,
+            lookahead: settings.samples(settings.lookahead_seconds) as f64,
+            naming: Naming::new(settings.sample_rate),
+        }
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.entries.clear();
+        (self.settled, self.reported) = (0, None);
+        self.naming.restart();
+    }
+
+    /// Enters a sighting, and says so if a word is now believed in its place.
+    pub(super) fn enter(
+        &mut self,
+        sighting: Sighting,
+        report: &mut impl FnMut(Frame),
+    ) -> Option<Heard> {
+        let entry = Entry::new(sighting)?;
+        if self.entries.len() == self.entries.capacity() {
+            if self.settled == 0 {
+                self.settle_next(report);
+            }
+            self.forget_oldest();
+        }
+        let is_before = |other: &Entry| other.sighting.start <= sighting.start;
+        let index = match self.entries.back() {
+            Some(last) if !is_before(last) => self.entries.partition_point(is_before),
+            _ => self.entries.len(),
+        };
+        let heard = |entry: &Entry| Heard { end: entry.sighting.end, period: entry.period() };
+        let near = index.saturating_sub(2)..self.entries.len().min(index + 2);
+        if let Some(twin) =
+            self.entries.range(near).find(|other| other.is_believed() && other.covers(&entry))
+        {
+            return (twin.sighting.word == sighting.word).then(|| heard(twin));
+        }
+        if index < self.settled {
+            return None;
+        }
+        self.entries.insert(index, entry);
+        self.link_back(index);
+        for later in index + 1..self.entries.len().min(index + 3) {
+            if !self.entries[later].is_believed() {
+                self.link_back(later);
+            }
+        }
+        Some(&self.entries[index]).filter(|entry| entry.is_believed()).map(heard)
+    }
+
+    /// Reports the believed words that have waited their time by position `now`. One that follows
+    /// a gap also waits while a slower stage, now at `lagging`, may yet fill the gap.
+    pub(super) fn release(&mut self, now: f64, lagging: f64, report: &mut impl FnMut(Frame)) {
+        while let Some(next) = self.entries.range(self.settled..).position(Entry::is_believed) {
+            let entry = &self.entries[self.settled + next];
+            let gap_from =
+                self.reported.map_or(f64::MIN, |last| last.sighting.start + 1.5 * last.period());
+            let may_be_filled = entry.sighting.start > gap_from.max(lagging + 0.5 * entry.period());
+            if may_be_filled || self.lookahead > 0.0 && entry.sighting.end + self.lookahead > now {
+                break;
+            }
+            self.settled += next;
+            self.settle_next(report);
+        }
+        let is_stale = |oldest: &Entry| {
+            !oldest.is_believed()
+                && oldest.sighting.end + self.lookahead + 2.0 * REACH as f64 * oldest.period() < now
+        };
+        let stale = self.entries.range(self.settled..).take_while(|entry| is_stale(entry)).count();
+        self.settled += stale;
+        while self.settled > NEIGHBOURS {
+            self.forget_oldest();
+        }
+    }
+
+    fn settle_next(&mut self, report: &mut impl FnMut(Frame)) {
+        let entry = self.entries[self.settled];
+        self.settled += 1;
+        if entry.is_believed() && !self.reported.is_some_and(|last| last.covers(&entry)) {
+            let held = self.entries.range(self.settled..).filter(|later| later.is_believed());
+            self.reported = Some(entry);
+            self.naming.name(&entry, held).into_iter().for_each(report);
+        }
+    }
+
+    fn forget_oldest(&mut self) {
+        self.entries.pop_front();
+        self.settled -= 1;
+    }
+
+    /// The nearest earlier entry that the one at `index` continues. Only a run that is already
+    /// believed reaches across a gap.
+    fn find_link(&self, index: usize) -> Option<(usize, Link)> {
+        let later = &self.entries[index];
+        (index.saturating_sub(NEIGHBOURS)..index).rev().find_map(|at| {
+            let earlier = &self.entries[at];
+            let reach = if earlier.is_believed() || later.is_believed() { REACH } else { 1 };
+            Some((at, earlier.link_to(later, reach)?))
+        })
+    }
+
+    fn link_back(&mut self, index: usize) {
+        let Some((at, link)) = self.find_link(index) else {
+            return self.mark_strangers(index);
+        };
+        let period = (self.entries[index].sighting.start - self.entries[at].sighting.start)
+            / link.frames as f64;
+        self.entries[at].period.get_or_insert(period);
+        let later = &mut self.entries[index];
+        later.period.get_or_insert(period);
+        (later.link, later.counting) = (Some(link).filter(|link| link.frames == 1), link.counting);
+
+        let (earlier, later) = (self.entries[at], self.entries[index]);
+        let natural = link.step == later.natural_step();
+        let pair_agrees = link.whole && (earlier.can_vouch() || later.can_vouch());
+        if pair_agrees && natural {
+            self.believe([at, index], Belief::Believed);
+        } else if link.frames == 1 && earlier.link.is_some_and(|before| before.step == link.step) {
+            self.weigh_three(at, index, pair_agrees);
+        }
+    }
+
+    /// Weighs three words in a row whose addresses step alike.
+    fn weigh_three(&mut self, middle: usize, last: usize, last_two_agree: bool) {
+        let Some((first, before)) = self.find_link(middle) else { return };
+        let [opener, centre, closer] = [first, middle, last].map(|index| self.entries[index]);
+        if last_two_agree && before.whole {
+            self.believe([first, middle, last], Belief::Believed);
+        } else if centre.is_clean() {
+            self.believe([middle], Belief::Believed);
+            let user_bits_are_busy = !before.whole && !last_two_agree;
+            if user_bits_are_busy && opener.is_clean() && !opener.follows_stranger {
+                self.believe([first], Belief::Believed);
+            }
+            if user_bits_are_busy && closer.is_clean() {
+                self.believe([last], Belief::Provisional);
+            }
+        }
+    }
+
+    /// The word at `index` continues nothing, so it and those just before it may hold a splice.
+    fn mark_strangers(&mut self, index: usize) {
+        let later = self.entries[index];
+        for at in index.saturating_sub(NEIGHBOURS)..index {
+            let earlier = &mut self.entries[at];
+            let is_near = later.sighting.start < earlier.sighting.end + 1.5 * earlier.period();
+            if is_near && earlier.sighting.code == later.sighting.code && !earlier.covers(&later) {
+                if earlier.belief == Belief::Provisional {
+                    earlier.belief = Belief::Unconfirmed;
+                }
+                self.entries[index].follows_stranger = true;
+            }
+        }
+    }
+
+    fn believe<const N: usize>(&mut self, indices: [usize; N], belief: Belief) {
+        for index in indices {
+            self.entries[index].belief = self.entries[index].belief.max(belief);
+        }
+    }
+}

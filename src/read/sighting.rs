@@ -1,0 +1,42 @@
+//! What the signal stages hand to the run stage.
+
+use crate::{Code, Word};
+
+/// How far a stage vouches for a word's bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Trust {
+    /// The bits may be wrong: a neighbour must confirm every one.
+    Doubtful,
+    /// The bits are the signal's, but the signal may be two takes joined.
+    Clean,
+    /// Proven by the stage, from the word's own bits.
+    Proven,
+    /// Proven by the stage, with the help of the word's neighbours.
+    #[allow(dead_code)]
+    Repaired,
+}
+
+/// A word that a stage has seen, and that may yet be disbelieved.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sighting {
+    pub(super) word: Word,
+    pub(super) code: Code,
+    pub(super) reverse: bool,
+    pub(super) start: f64,
+    pub(super) end: f64,
+    pub(super) trust: Trust,
+    /// The code's mean square.
+    pub(super) power: f32,
+    /// The mean square of all else.
+    pub(super) noise: f32,
+}
+
+impl Sighting {
+    pub(super) fn length(&self) -> f64 {
+        self.end - self.start
+    }
+
+    pub(super) fn bit_length(&self) -> f64 {
+        self.length() / f64::from(self.code.bits())
+    }
+}
