@@ -9,7 +9,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::exit::{self, Outcome};
 use crate::output::Output;
-use crate::{analyze, resolve, video};
+use crate::{analyze, read, resolve, stripe, video};
 
 /// Stripes, reads and converts SMPTE time code.
 #[derive(Parser)]
@@ -23,6 +23,10 @@ pub struct CommandLine {
 #[derive(Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "a process makes one")]
 enum Command {
+    /// Write time code as a WAV file
+    Stripe(stripe::Args),
+    /// Find and decode the time code in files, folders or a pipe
+    Read(read::Args),
     #[command(flatten)]
     Resolve(resolve::Command),
     #[command(flatten)]
@@ -50,6 +54,8 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<Outcome> {
     match command {
+        Command::Stripe(args) => stripe::run(&args),
+        Command::Read(args) => read::run(&args),
         Command::Resolve(command) => resolve::run(command),
         Command::Analyze(command) => analyze::run(command),
         #[cfg(feature = "live")]

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use tempfile::TempPath;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::interrupt;
 
@@ -41,13 +41,25 @@ impl Output {
         }
         let name = path.display().to_string();
         let (file, pending) = open(path, force).with_context(|| name.clone())?;
-        Ok(Self { writer: BufWriter::with_capacity(BUFFER_BYTES, Sink::File(file)), pending, name })
+        Ok(Self::new(Sink::File(file), pending, name))
+    }
+
+    /// A private file in the system's temporary folder, to be dropped and not finished.
+    pub fn scratch() -> Result<Self> {
+        let name = format!("a temporary file in {}", std::env::temp_dir().display());
+        let made = Unfinished::start(|| tempfile::Builder::new().prefix("biphase-").tempfile());
+        let (file, temporary) = made.with_context(|| name.clone())?;
+        let pending = Pending { temporary, target: PathBuf::new(), force: false };
+        Ok(Self::new(Sink::File(file), Some(pending), name))
+    }
+
+    fn new(sink: Sink, pending: Option<Pending>, name: String) -> Self {
+        Self { writer: BufWriter::with_capacity(BUFFER_BYTES, sink), pending, name }
     }
 
     /// Standard output.
     pub fn stdout() -> Self {
-        let writer = BufWriter::with_capacity(BUFFER_BYTES, Sink::Stdout(io::stdout()));
-        Self { writer, pending: None, name: "standard output".into() }
+        Self::new(Sink::Stdout(io::stdout()), None, "standard output".into())
     }
 
     /// Whether what was written can be gone back to: so for a file, and not for a pipe.
@@ -103,13 +115,12 @@ fn open(path: &Path, force: bool) -> Result<(File, Option<Pending>)> {
     };
     let folder = target.parent().context("this is no file name")?;
     ensure!(folder.is_dir(), "its folder does not exist");
-    let mut unfinished = interrupt::unfinished_files();
-    // Made with the usual permissions, where a plain temporary file would be private.
-    let made = (tempfile::Builder::new().prefix(".biphase-").suffix(".part"))
-        .make_in(folder, |path| File::create_new(path))?;
-    let (file, temporary) = made.into_parts();
-    unfinished.push(temporary.to_path_buf());
-    Ok((file, Some(Pending { temporary: Unfinished(Some(temporary)), target, force })))
+    let (file, temporary) = Unfinished::start(|| {
+        // Made with the usual permissions, where a plain temporary file would be private.
+        (tempfile::Builder::new().prefix(".biphase-").suffix(".part"))
+            .make_in(folder, |path| File::create_new(path))
+    })?;
+    Ok((file, Some(Pending { temporary, target, force })))
 }
 
 impl Pending {
@@ -127,6 +138,15 @@ impl Pending {
 
 /// A temporary file that the signal handler knows of.
 struct Unfinished(Option<TempPath>);
+
+impl Unfinished {
+    fn start(make: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<(File, Self)> {
+        let mut unfinished = interrupt::unfinished_files();
+        let (file, temporary) = make()?.into_parts();
+        unfinished.push(temporary.to_path_buf());
+        Ok((file, Self(Some(temporary))))
+    }
+}
 
 impl Drop for Unfinished {
     fn drop(&mut self) {

@@ -2,7 +2,7 @@
 
 use std::io::{IsTerminal, stderr};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -38,8 +38,13 @@ impl Progress {
 
     /// Counts `units` more as done.
     pub fn advance(&self, units: u64) {
+        self.shift(units.cast_signed());
+    }
+
+    fn shift(&self, units: i64) {
         let Some(began) = self.began else { return };
-        let done = self.done.fetch_add(units, Ordering::Relaxed) + units;
+        let before = self.done.fetch_add(units.cast_unsigned(), Ordering::Relaxed);
+        let done = before.wrapping_add_signed(units);
         if began.elapsed() > PATIENCE {
             shown().get_or_insert_with(|| self.bar()).set_position(done);
         }
@@ -58,6 +63,46 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         if self.began.is_some() {
+            clear();
+        }
+    }
+}
+
+/// One file's part of a bar. It goes back when the file is read again.
+#[derive(Clone)]
+pub struct Share {
+    bar: Arc<Progress>,
+    units: u64,
+    counted: Arc<AtomicU64>,
+}
+
+impl Share {
+    /// A part of `bar` that is worth `units`.
+    pub fn of(bar: &Arc<Progress>, units: u64) -> Self {
+        Self { bar: bar.clone(), units, counted: Arc::default() }
+    }
+
+    /// A bar for one file alone.
+    pub fn whole(label: &str, length_is_known: bool) -> Self {
+        const STEPS: u64 = 1000;
+        Self::of(&Arc::new(Progress::new(label, length_is_known.then_some(STEPS))), STEPS)
+    }
+
+    /// One that never shows.
+    pub fn hidden() -> Self {
+        Self::of(&Arc::new(Progress::hidden()), 0)
+    }
+
+    /// Says how much of the part is done, from 0 to 1.
+    pub fn set(&self, done: f64) {
+        let units = (done.min(1.0) * self.units as f64) as u64;
+        let before = self.counted.swap(units, Ordering::Relaxed);
+        self.bar.shift(units.wrapping_sub(before).cast_signed());
+    }
+
+    /// Clears a bar that has no other part, so that results can be printed.
+    pub fn pause(&self) {
+        if self.bar.began.is_some() && self.bar.total.is_none_or(|total| total == self.units) {
             clear();
         }
     }

@@ -1,4 +1,4 @@
-//! Keeps users' text from acting on a terminal or a spreadsheet.
+//! Text for people, in which users' own text cannot act on a terminal or a spreadsheet.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -26,6 +26,31 @@ pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
 /// `1 frame`, `2 frames`.
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `9.50 s`, `2 min 05.0 s` or `1 h 00 min 00 s`.
+pub fn duration(seconds: f64) -> String {
+    let (tenths, whole) = ((seconds * 10.0).round() as u64, seconds.round() as u64);
+    match tenths {
+        ..600 => format!("{seconds:.2} s"),
+        600..36_000 => format!("{} min {:02}.{} s", tenths / 600, tenths / 10 % 60, tenths % 10),
+        _ => format!("{} h {:02} min {:02} s", whole / 3600, whole / 60 % 60, whole % 60),
+    }
+}
+
+/// Lines of cells in columns, two spaces apart, safe for a terminal.
+pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Vec<String> {
+    let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(printable)).collect();
+    let widest =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: [usize; N] = std::array::from_fn(widest);
+    let line = |row: &[String; N]| {
+        let padded = |(cell, width): (&String, usize)| {
+            cell.clone() + &" ".repeat(width + 2 - cell.chars().count())
+        };
+        row.iter().zip(widths).map(padded).collect::<String>().trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! The flags that several commands take, as groups to `#[command(flatten)]`.
 
+mod date;
+mod input;
 mod length;
 mod start;
 pub mod value;
@@ -7,10 +9,13 @@ pub mod value;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use biphase::user_bits::{Date, Zone};
 use biphase::{Code, Flags, Rate, Standard, Timecode, UserBits, UserFormat, generate};
 use clap::Args;
 
 use crate::output::Output;
+pub use date::dated;
+pub use input::{CodeFlags, RawFlags};
 pub use length::Length;
 pub use start::{Start, time_of_day};
 
@@ -41,6 +46,12 @@ pub struct WordFlags {
     /// User bits as up to four characters
     #[arg(long, value_name = "TEXT", group = "user_data", value_parser = UserBits::from_text)]
     pub user_text: Option<UserBits>,
+    /// User bits as an ST 309 date, such as 2026-09-26 or `today`
+    #[arg(long, value_name = "DATE", group = "user_data", value_parser = date::parse)]
+    pub user_date: Option<Date>,
+    /// The date's time zone, such as -7 or +05:30 [default: the system's]
+    #[arg(long, requires = "user_date", allow_hyphen_values = true)]
+    pub zone: Option<Zone>,
     /// Set the colour frame flag
     #[arg(long, alias = "colour-frame")]
     pub color_frame: bool,
@@ -58,6 +69,10 @@ impl WordFlags {
         let mut flags = Flags::default();
         flags.color_frame = self.color_frame;
         flags.clock_time = self.clock_time;
+        if let Some(date) = self.user_date {
+            flags.user_format = UserFormat::Date;
+            return Ok((date::with_zone(date, self.zone).to_user_bits(), flags));
+        }
         if self.user_text.is_some() {
             flags.user_format = UserFormat::Characters;
         }

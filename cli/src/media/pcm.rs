@@ -1,0 +1,232 @@
+//! Samples as bytes, and as floating point.
+
+use std::fmt;
+
+use anyhow::{Result, ensure};
+use biphase::SAMPLE_RATES;
+
+/// Twice what the largest recorders and MADI carry.
+pub const MOST_CHANNELS: usize = 256;
+
+/// How one sample is stored. All are little-endian.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Encoding {
+    #[value(name = "u8")]
+    U8,
+    #[value(name = "s16le")]
+    S16,
+    #[value(name = "s24le")]
+    S24,
+    /// The low three bytes of four, as ALSA's `S24_LE`.
+    #[value(skip)]
+    S24In32,
+    #[value(name = "s32le")]
+    S32,
+    #[value(name = "f32le")]
+    F32,
+    #[value(name = "f64le")]
+    F64,
+}
+
+/// The shape of interleaved audio.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub sample_rate: u32,
+    pub channels: usize,
+    pub encoding: Encoding,
+}
+
+impl Format {
+    /// The bytes that hold one sample of every channel.
+    pub fn stride(self) -> usize {
+        self.channels * self.encoding.bytes()
+    }
+
+    /// Refuses a format past the limits.
+    pub fn checked(self) -> Result<Self> {
+        let Self { sample_rate, channels, .. } = self;
+        let (least, most) = SAMPLE_RATES.into_inner();
+        ensure!(
+            (1..=MOST_CHANNELS).contains(&channels),
+            "it has {channels} channels, and the limits are 1 and {MOST_CHANNELS}"
+        );
+        ensure!(
+            SAMPLE_RATES.contains(&sample_rate),
+            "its sample rate is {sample_rate} Hz, and the limits are {least} and {most}"
+        );
+        Ok(self)
+    }
+}
+
+/// An integer sample, moved to the top of 32 bits, times this is within ±1.
+const UNIT: f32 = 1.0 / 2_147_483_648.0;
+
+impl Encoding {
+    pub const fn bytes(self) -> usize {
+        match self {
+            Self::U8 => 1,
+            Self::S16 => 2,
+            Self::S24 => 3,
+            Self::S24In32 | Self::S32 | Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    pub const fn is_float(self) -> bool {
+        matches!(self, Self::F32 | Self::F64)
+    }
+
+    /// The byte that silence is made of.
+    pub const fn silence(self) -> u8 {
+        if matches!(self, Self::U8) { 0x80 } else { 0 }
+    }
+
+    /// Fills `out` from the samples that lie every `stride` bytes from the start of `bytes`.
+    pub fn decode(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has AVX2, as was just checked.
+            return unsafe { self.decode_with_avx2(bytes, stride, out) };
+        }
+        self.decode_portably(bytes, stride, out);
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn decode_with_avx2(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
+        self.decode_portably(bytes, stride, out);
+    }
+
+    #[inline(always)]
+    fn decode_portably(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
+        let top = |bytes: [u8; 4]| i32::from_le_bytes(bytes) as f32 * UNIT;
+        match self {
+            Self::U8 => gather(bytes, stride, out, |[a]| top([0, 0, 0, a ^ 0x80])),
+            Self::S16 => gather(bytes, stride, out, |b| f32::from(i16::from_le_bytes(b)) / 32768.0),
+            Self::S24 => gather(bytes, stride, out, |[a, b, c]| top([0, a, b, c])),
+            Self::S24In32 => gather(bytes, stride, out, |[a, b, c, _]| top([0, a, b, c])),
+            Self::S32 => gather(bytes, stride, out, top),
+            Self::F32 => gather(bytes, stride, out, f32::from_le_bytes),
+            Self::F64 => gather(bytes, stride, out, |b| f64::from_le_bytes(b) as f32),
+        }
+    }
+
+    /// Stores `samples` every `stride` bytes from the start of `bytes`. Integers are rounded, and
+    /// clipped at full scale.
+    pub fn encode(self, samples: &[f32], bytes: &mut [u8], stride: usize) {
+        match self {
+            Self::U8 => scatter(samples, bytes, stride, |x| [quantize::<8>(x)[0] ^ 0x80]),
+            Self::S16 => scatter(samples, bytes, stride, |x| low::<2>(quantize::<16>(x))),
+            Self::S24 => scatter(samples, bytes, stride, |x| low::<3>(quantize::<24>(x))),
+            Self::S24In32 => scatter(samples, bytes, stride, quantize::<24>),
+            Self::S32 => scatter(samples, bytes, stride, quantize::<32>),
+            Self::F32 => scatter(samples, bytes, stride, f32::to_le_bytes),
+            Self::F64 => scatter(samples, bytes, stride, |x| f64::from(x).to_le_bytes()),
+        }
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bits = if *self == Self::S24In32 { 24 } else { 8 * self.bytes() };
+        write!(f, "{bits}-bit{}", if self.is_float() { " float" } else { "" })
+    }
+}
+
+#[inline(always)]
+fn gather<const N: usize>(
+    bytes: &[u8],
+    stride: usize,
+    out: &mut [f32],
+    value: impl Fn([u8; N]) -> f32,
+) {
+    if stride == N {
+        for (out, sample) in out.iter_mut().zip(bytes.as_chunks().0) {
+            *out = value(*sample);
+        }
+    } else {
+        for (out, sample) in out.iter_mut().zip(bytes.chunks(stride)) {
+            *out = sample.first_chunk().map_or(0.0, |sample| value(*sample));
+        }
+    }
+}
+
+fn scatter<const N: usize>(
+    samples: &[f32],
+    bytes: &mut [u8],
+    stride: usize,
+    stored: impl Fn(f32) -> [u8; N],
+) {
+    if stride == N {
+        for (place, sample) in bytes.as_chunks_mut().0.iter_mut().zip(samples) {
+            *place = stored(*sample);
+        }
+    } else {
+        for (place, sample) in bytes.chunks_mut(stride).zip(samples) {
+            place[..N].copy_from_slice(&stored(*sample));
+        }
+    }
+}
+
+fn quantize<const BITS: u32>(sample: f32) -> [u8; 4] {
+    // Adding this leaves the rounded integer in the low bits, with no call and no branch.
+    const ROUNDER: f64 = (3_u64 << 51) as f64;
+    let full_scale = (1_u64 << (BITS - 1)) as f64;
+    let scaled = if sample.is_nan() { 0.0 } else { f64::from(sample) * full_scale };
+    low((scaled.clamp(-full_scale, full_scale - 1.0) + ROUNDER).to_le_bytes())
+}
+
+fn low<const N: usize>(bytes: impl AsRef<[u8]>) -> [u8; N] {
+    std::array::from_fn(|index| bytes.as_ref()[index])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Encoding::*;
+
+    #[test]
+    fn known_bytes_have_known_values() {
+        let vectors: [(_, &[u8]); 7] = [
+            (U8, &[0x40]),
+            (S16, &[0, 0xC0]),
+            (S24, &[0, 0, 0xC0]),
+            (S24In32, &[0, 0, 0xC0, 0xFF]),
+            (S32, &[0, 0, 0, 0xC0]),
+            (F32, &[0, 0, 0, 0xBF]),
+            (F64, &[0, 0, 0, 0, 0, 0, 0xE0, 0xBF]),
+        ];
+        for (encoding, bytes) in vectors {
+            let (mut sample, mut stored) = ([0.0], vec![0; bytes.len()]);
+            encoding.decode(bytes, bytes.len(), &mut sample);
+            encoding.encode(&[-0.5], &mut stored, bytes.len());
+            assert_eq!((sample, &stored[..]), ([-0.5], bytes), "{encoding}");
+        }
+    }
+
+    #[test]
+    fn integers_round_and_clip() {
+        let mut bytes = [0; 10];
+        S16.encode(&[1.0, -7.0, f32::NAN, 1.6 / 32768.0, -1.6 / 32768.0], &mut bytes, 2);
+        let values = bytes.as_chunks().0.iter().map(|pair| i16::from_le_bytes(*pair));
+        assert!(values.eq([32767, -32768, 0, 2, -2]));
+    }
+
+    #[test]
+    fn any_channel_of_any_length_decodes_as_its_samples_do_alone() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let encoding = random.choice([U8, S16, S24, S24In32, S32]).unwrap();
+            let (width, channels, length) =
+                (encoding.bytes(), random.usize(1..10), random.usize(1..80));
+            let bytes: Vec<u8> = (0..width * channels * length).map(|_| random.u8(..)).collect();
+            let from = &bytes[width * random.usize(..channels)..];
+            let mut together = vec![0.0; length];
+            encoding.decode(from, width * channels, &mut together);
+            for (sample, bytes) in together.iter().zip(from.chunks(width * channels)) {
+                let mut alone = [0.0];
+                encoding.decode_portably(&bytes[..width], width, &mut alone);
+                assert_eq!(*sample, alone[0]);
+            }
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! `read`: finds and decodes the time code in files.
+
+mod json;
+mod overview;
+mod report;
+mod summary;
+
+use std::io::{self, Seek, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use biphase::Standard;
+use clap::ValueEnum;
+
+use crate::exit::{self, Outcome};
+use crate::flags::{CodeFlags, OutputFlags, RawFlags, value};
+use crate::folder::{self, Clip};
+use crate::media::{Media, NoAudio};
+use crate::output::{Output, refuse_same_file};
+use crate::progress::{self, Progress, Share};
+use crate::record::{Form, Records};
+use crate::scan::{Scan, Search};
+use crate::{parallel, text};
+use overview::Row;
+use report::Report;
+
+/// A file's records wait for their turn in memory up to this size, and then on disk.
+const SPOOL_BYTES: usize = 256 << 10;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Audio or video files, folders of them, or - for standard input
+    #[arg(value_name = "FILE", required = true)]
+    paths: Vec<PathBuf>,
+    /// A summary, or a record for each frame
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: Format,
+    /// The channel, from 1 and on through all tracks; several as 1,3 or all [default: the best]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = channel_or_all)]
+    channel: Vec<Channel>,
+    #[command(flatten)]
+    code: CodeFlags,
+    /// Whose flag positions apply: ST 12-1's or RP 136's [default: tv for LTC, film for blocks]
+    #[arg(long, value_parser = value::standard())]
+    standard: Option<Standard>,
+    /// How long a frame may wait for the evidence after it; 0 reads as the live reader does
+    #[arg(long, value_name = "SECONDS", value_parser = lookahead)]
+    lookahead: Option<f64>,
+    #[command(flatten)]
+    raw: RawFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    #[value(alias = "summary")]
+    Text,
+    Json,
+    Csv,
+    Jsonl,
+    Ltcdump,
+    Audacity,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Channel {
+    All,
+    One(usize),
+}
+
+fn channel_or_all(text: &str) -> Result<Channel> {
+    let is_all = text.trim().eq_ignore_ascii_case("all");
+    Ok(if is_all { Channel::All } else { Channel::One(value::channel(text)?) })
+}
+
+fn lookahead(text: &str) -> Result<f64> {
+    let seconds = value::quantity(text, &["s"]).filter(|seconds| (0.0..=30.0).contains(seconds));
+    seconds.context("write a number of seconds from 0 to 30")
+}
+
+impl Format {
+    fn records(self) -> Option<Form> {
+        match self {
+            Self::Text | Self::Json => None,
+            Self::Csv => Some(Form::Csv),
+            Self::Jsonl => Some(Form::Jsonl),
+            Self::Ltcdump => Some(Form::Ltcdump),
+            Self::Audacity => Some(Form::Audacity),
+        }
+    }
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    let clips = folder::clips(&args.paths, args.raw.raw.is_some());
+    if let Some(output) = &args.output.output {
+        clips.iter().flatten().try_for_each(|clip| refuse_same_file(&clip.path, output))?;
+    }
+    match &args.paths[..] {
+        [path] if !path.is_dir() => {
+            let mut media = args.raw.open(path)?;
+            args.channels(&media)?;
+            let mut printer = Printer::new(args, false)?;
+            if args.format.records().is_some() && printer.out.is_terminal() {
+                media.progress = Share::hidden();
+            }
+            let reports = read(args, &mut media, &mut printer.out)?;
+            printer.print(&reports)?;
+            printer.finish()
+        }
+        _ => read_many(args, &clips),
+    }
+}
+
+fn read_many(args: &Args, clips: &[Result<Clip>]) -> Result<Outcome> {
+    let mut printer = Printer::new(args, true)?;
+    let total = clips.iter().flatten().map(|clip| clip.bytes).sum();
+    let bar = Arc::new(Progress::new(text::count(clips.len() as u64, "file"), Some(total)));
+    let work = |clip: &Result<Clip>| {
+        let clip = clip.as_ref().map_err(|error| anyhow::anyhow!("{error:#}"))?;
+        let mut media = args.raw.open(&clip.path)?;
+        media.progress = Share::of(&bar, clip.bytes);
+        let mut records = tempfile::spooled_tempfile(SPOOL_BYTES);
+        let reports = read(args, &mut media, &mut io::BufWriter::new(&mut records))?;
+        media.progress.set(1.0);
+        anyhow::Ok((reports, records))
+    };
+    parallel::in_order(clips, work, |clip, result| match result {
+        Ok((reports, mut records)) => {
+            records.rewind()?;
+            progress::suspend(|| io::copy(&mut records, &mut printer.out))?;
+            printer.print(&reports)
+        }
+        Err(error) => {
+            printer.fail(clip.as_ref().ok(), &error);
+            Ok(())
+        }
+    })?;
+    drop(bar);
+    printer.finish()
+}
+
+impl Args {
+    /// The channels to read; `None` stands for the best.
+    fn channels(&self, media: &Media) -> Result<Vec<Option<usize>>> {
+        let mut channels = Vec::new();
+        for channel in &self.channel {
+            match *channel {
+                Channel::All => return Ok((0..media.channels()).map(Some).collect()),
+                Channel::One(channel) if channels.contains(&Some(channel)) => {}
+                Channel::One(channel) => {
+                    channels.push(media.track_of(channel).and(Ok(Some(channel)))?)
+                }
+            }
+        }
+        Ok(if channels.is_empty() { vec![None] } else { channels })
+    }
+}
+
+/// Reads each wanted channel of one file, and writes its records as they come.
+fn read(args: &Args, media: &mut Media, out: &mut impl Write) -> Result<Vec<Report>> {
+    let channels = args.channels(media)?;
+    let several = channels.len() > 1;
+    if several {
+        media.allow_more_passes()?;
+    }
+    let mut reports = Vec::new();
+    for channel in channels {
+        let search = Search { lookahead: args.lookahead, ..args.code.search(channel) };
+        let scan = Scan::start(media, &search)?;
+        let mut records = (args.format.records())
+            .map(|form| Records::new(form, &media.name, scan.channel(), scan.sample_rate()));
+        if let Some(records) = &mut records {
+            records.standard = args.standard;
+            if several || args.paths.len() > 1 || args.paths[0].is_dir() {
+                records.write_title(out, &media.name, scan.channel())?;
+            }
+        }
+        let is_live = media.is_pipe();
+        let found = scan.finish(|frame| {
+            if let Some(records) = &mut records {
+                records.write(out, frame)?;
+                if is_live {
+                    out.flush()?;
+                }
+            }
+            Ok(())
+        })?;
+        // What is missing may have held the code, so status 1 would claim too much.
+        if found.tally.frames() == 0 && !several && media.is_cut_short() {
+            media.take_warnings();
+            bail!("{}: it is cut short; {}", media.name, found.absence());
+        }
+        reports.push(Report::new(media, found, args.standard)?);
+    }
+    out.flush()?;
+    Ok(reports)
+}
+
+/// Prints what was found, file after file, and keeps what the closing table needs.
+struct Printer {
+    out: Output,
+    format: Format,
+    many: bool,
+    rows: Vec<Row>,
+    json: json::Writer,
+    any_code: bool,
+    any_failure: bool,
+}
+
+impl Printer {
+    fn new(args: &Args, many: bool) -> Result<Self> {
+        let mut out = args.output.create()?;
+        out.write_all(args.format.records().map_or("", Form::header).as_bytes())?;
+        let (rows, json) = Default::default();
+        Ok(Self { out, format: args.format, many, rows, json, any_code: false, any_failure: false })
+    }
+
+    fn print(&mut self, reports: &[Report]) -> Result<()> {
+        for report in reports {
+            progress::suspend(|| {
+                match self.format {
+                    Format::Text if self.rows.is_empty() => summary::write(&mut self.out, report)?,
+                    Format::Text => {
+                        writeln!(self.out).and_then(|()| summary::write(&mut self.out, report))?
+                    }
+                    Format::Json => self.json.add(&mut self.out, &json::of_report(report))?,
+                    _ => {}
+                }
+                self.out.flush()
+            })?;
+            let name = &report.found.name;
+            report
+                .warnings
+                .iter()
+                .for_each(|warning| exit::warn(format_args!("{name}: {warning}")));
+            if report.found.tally.frames() == 0 {
+                exit::note(format_args!("biphase: {name}: {}", report.found.absence()));
+            } else {
+                self.any_code = true;
+            }
+            self.rows.push(Row::of(report));
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, clip: Option<&Clip>, error: &anyhow::Error) {
+        // A camera card may well hold a clip with no sound.
+        let is_mute = error.is::<NoAudio>();
+        exit::report(error);
+        self.any_failure |= !is_mute;
+        let remark = if is_mute { "no audio" } else { "unreadable" };
+        self.rows.extend(clip.map(|clip| Row::without_time(clip.path.display(), remark)));
+        self.json.errors.push(format!("{error:#}"));
+    }
+
+    fn finish(mut self) -> Result<Outcome> {
+        match self.format {
+            Format::Text if self.many => overview::write(&mut self.out, &self.rows)?,
+            Format::Json => self.json.finish(&mut self.out, &self.rows)?,
+            _ => {}
+        }
+        self.out.finish()?;
+        Ok(match (self.any_failure, self.any_code) {
+            (true, _) => Outcome::Failed,
+            (false, true) => Outcome::Done,
+            (false, false) => Outcome::NoCode,
+        })
+    }
+}

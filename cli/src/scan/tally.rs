@@ -1,0 +1,98 @@
+//! Sums up a channel's frames, in memory that does not grow with their number.
+
+use biphase::run::{Motion, Run};
+use biphase::{Frame, Timecode, UserBits};
+
+/// Runs and gaps past this many are counted, and not listed.
+const MOST_LISTED: usize = 10_000;
+/// Past this many values, the user bits are a stream of data and not a label.
+const MOST_USER_BITS: usize = 4;
+
+/// The runs, gaps and user bits of one channel.
+pub struct Tally {
+    sample_rate: u32,
+    runs: Vec<Run>,
+    gaps: Vec<Gap>,
+    run_count: u64,
+    gap_count: u64,
+    frames: u64,
+    user_bits: Vec<UserBits>,
+}
+
+/// A stretch with no frames, between two that were read.
+#[derive(Clone, Copy, Debug)]
+pub struct Gap {
+    /// The frame before it.
+    pub after: Timecode,
+    /// Sample positions.
+    pub start: f64,
+    pub end: f64,
+    /// The frames that were lost, if the run went on; `None` between runs.
+    pub missing: Option<u64>,
+}
+
+impl Tally {
+    pub fn new(sample_rate: u32) -> Self {
+        let (runs, gaps, user_bits) = Default::default();
+        Self { sample_rate, runs, gaps, run_count: 0, gap_count: 0, frames: 0, user_bits }
+    }
+
+    pub fn add(&mut self, frame: &Frame) {
+        self.frames += 1;
+        if self.user_bits.len() <= MOST_USER_BITS && !self.user_bits.contains(&frame.user_bits()) {
+            self.user_bits.push(frame.user_bits());
+        }
+        let Some(run) = self.runs.last_mut() else { return self.begin_run(frame) };
+        let (after, start, missed) = (run.last().timecode, run.last().end, run.missing());
+        let missing = run.extend(frame).then(|| run.missing() - missed);
+        let is_gap = missing.map_or(frame.start - start > frame.end - frame.start, |lost| lost > 0);
+        if is_gap {
+            self.gap_count += 1;
+            if self.gaps.len() < MOST_LISTED {
+                self.gaps.push(Gap { after, start, end: frame.start, missing });
+            }
+        }
+        if missing.is_none() {
+            self.begin_run(frame);
+        }
+    }
+
+    fn begin_run(&mut self, frame: &Frame) {
+        self.run_count += 1;
+        self.runs.truncate(MOST_LISTED - 1);
+        self.runs.push(Run::new(frame, self.sample_rate));
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// The runs in order. Past 10,000 it holds the first ones and the last.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    pub fn run_count(&self) -> u64 {
+        self.run_count
+    }
+
+    /// The run with most frames, which speaks for the file's rate and speed.
+    pub fn longest_run(&self) -> Option<&Run> {
+        self.runs.iter().rev().max_by_key(|run| (run.motion() != Motion::Held, run.frames()))
+    }
+
+    /// The first 10,000 gaps.
+    pub fn gaps(&self) -> &[Gap] {
+        &self.gaps
+    }
+
+    pub fn gap_count(&self) -> u64 {
+        self.gap_count
+    }
+
+    /// The first few values of the user bits, and whether there were more.
+    pub fn user_bits(&self) -> (&[UserBits], bool) {
+        let listed = self.user_bits.len().min(MOST_USER_BITS);
+        (&self.user_bits[..listed], self.user_bits.len() > listed)
+    }
+}

@@ -1,0 +1,164 @@
+//! `stripe`: writes time code as a WAV file.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use biphase::{Generator, Word};
+use clap::ValueEnum;
+
+use crate::exit::Outcome;
+use crate::flags::{self, GeneratorFlags, Length, value};
+use crate::media::{Encoding, Format, Media};
+use crate::output::{Output, refuse_same_file};
+use crate::progress::Progress;
+use crate::wav::{Chunks, Stamp, Writer};
+
+const BLOCK_SAMPLES: usize = 1 << 14;
+const USUAL_SAMPLE_RATE: u32 = 48_000;
+const USUAL_LENGTH: Length = Length::Measured { seconds: 60.0, frames: 0 };
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file to write, or - for standard output
+    #[arg(value_name = "OUT.wav", required_unless_present = "output")]
+    file: Option<PathBuf>,
+    /// The same as OUT.wav
+    #[arg(short, long, value_name = "FILE", conflicts_with = "file", hide_short_help = true)]
+    output: Option<PathBuf>,
+    /// The length, as 90, 90s, 10m, 1h30m, 250f or a time code [default: 1m]
+    #[arg(long, value_name = "LENGTH", allow_hyphen_values = true)]
+    duration: Option<Length>,
+    #[command(flatten)]
+    generator: GeneratorFlags,
+    /// A multiple of play speed; negative for reverse
+    #[arg(long, default_value = "1", allow_hyphen_values = true, value_parser = value::speed)]
+    speed: f64,
+    /// From 8000 to 384000 [default: 48000]
+    #[arg(long, value_name = "HZ", value_parser = value::sample_rate)]
+    sample_rate: Option<u32>,
+    /// The samples' depth
+    #[arg(
+        long,
+        visible_alias = "format",
+        alias = "depth",
+        default_value = "16",
+        ignore_case = true
+    )]
+    bits: Depth,
+    /// Write a copy of this recording, with the code as a new last channel
+    #[arg(long, value_name = "IN", conflicts_with_all = ["duration", "sample_rate", "bits"])]
+    onto: Option<PathBuf>,
+    /// With --onto, put the code in place of this channel
+    #[arg(long, value_name = "N", requires = "onto", value_parser = value::channel)]
+    channel: Option<usize>,
+    /// Replace the output if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Depth {
+    #[value(name = "16", aliases = ["s16", "s16le", "16-bit", "16bit", "pcm16", "wav"])]
+    Sixteen,
+    #[value(name = "24", aliases = ["s24", "s24le", "24-bit", "24bit", "pcm24"])]
+    TwentyFour,
+    #[value(aliases = ["32", "32f", "f32", "f32le", "float32"])]
+    Float,
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    let path = args.file.as_ref().or(args.output.as_ref()).expect("clap requires one of the two");
+    crate::wav::refuse_other_ending(path)?;
+    match &args.onto {
+        Some(recording) => onto(args, recording, path)?,
+        None => alone(args, path)?,
+    }
+    Ok(Outcome::Done)
+}
+
+/// The code to be written.
+struct Stripe {
+    generator: Generator,
+}
+
+impl Stripe {
+    fn new(args: &Args, sample_rate: u32) -> Result<Self> {
+        let mut settings = args.generator.settings(sample_rate)?;
+        settings.speed = args.speed;
+        Ok(Self { generator: Generator::new(settings)? })
+    }
+
+    fn word(&self, index: i64) -> Option<Word> {
+        Some(flags::dated(&self.generator, index))
+    }
+
+    fn render(&self, position: u64, out: &mut [f32]) {
+        self.generator.render_words(position.cast_signed(), out, |index| self.word(index));
+    }
+
+    /// The samples in `length`. Frames are those of the code, at whatever speed it runs.
+    fn samples(&self, length: &Length) -> Result<u64> {
+        let settings = self.generator.settings();
+        let samples = length.samples(settings.start.rate(), settings.sample_rate)?;
+        Ok(match length {
+            Length::Measured { frames: 0, .. } => samples,
+            _ => (samples as f64 / settings.speed.abs()).ceil() as u64,
+        })
+    }
+
+    fn stamp(&self) -> Stamp {
+        let settings = self.generator.settings();
+        // In reverse the file opens at the end of the start frame.
+        Stamp::at(settings.start + i64::from(settings.speed < 0.0), settings.sample_rate)
+    }
+}
+
+fn alone(args: &Args, path: &Path) -> Result<()> {
+    let sample_rate = args.sample_rate.unwrap_or(USUAL_SAMPLE_RATE);
+    let stripe = Stripe::new(args, sample_rate)?;
+    let length = stripe.samples(args.duration.as_ref().unwrap_or(&USUAL_LENGTH))?;
+    ensure!(length > 0, "--duration must be more than zero");
+    let encoding = match args.bits {
+        Depth::Sixteen => Encoding::S16,
+        Depth::TwentyFour => Encoding::S24,
+        Depth::Float => Encoding::F32,
+    };
+    let chunks = Chunks::new(Format { sample_rate, channels: 1, encoding }).stamped(stripe.stamp());
+    let mut writer = Writer::new(Output::create(path, args.force)?, chunks, Some(length))?;
+    let progress = Progress::new(path.display(), Some(length));
+    let mut block = vec![0.0; BLOCK_SAMPLES];
+    for position in (0..length).step_by(BLOCK_SAMPLES) {
+        block.truncate((length - position).min(BLOCK_SAMPLES as u64) as usize);
+        stripe.render(position, &mut block);
+        writer.write(&block)?;
+        progress.advance(block.len() as u64);
+    }
+    writer.finish()
+}
+
+fn onto(args: &Args, recording: &Path, path: &Path) -> Result<()> {
+    refuse_same_file(recording, path)?;
+    let mut media = Media::open(recording, None)?;
+    let mut audio = media.whole_audio()?;
+    let mut format = audio.format();
+    // Naming the channel after the last is another way to ask for a new one.
+    let channel = args.channel.unwrap_or(format.channels);
+    if channel == format.channels {
+        format = Format { channels: channel + 1, ..format }.checked()?;
+    } else {
+        media.track_of(channel)?;
+    }
+    let stripe = Stripe::new(args, format.sample_rate)?;
+    let chunks = Chunks::kept_from(&media, format)?.with_new_samples().stamped(stripe.stamp());
+    let mut writer = Writer::new(Output::create(path, args.force)?, chunks, media.exact_length())?;
+    let (mut bytes, mut code) = (Vec::new(), Vec::new());
+    while let Some(block) = audio.next_block()? {
+        block.interleave(format, &mut bytes);
+        code.resize(block.length, 0.0);
+        stripe.render(block.position, &mut code);
+        let place = &mut bytes[channel * format.encoding.bytes()..];
+        format.encoding.encode(&code, place, format.stride());
+        writer.write_bytes(&bytes)?;
+    }
+    writer.finish()
+}
