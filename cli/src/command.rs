@@ -9,7 +9,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::exit::{self, Outcome};
 use crate::output::Output;
-use crate::{analyze, read, resolve, stripe, video};
+use crate::{analyze, read, resolve, stamp, stripe, video};
 
 /// Stripes, reads and converts SMPTE time code.
 #[derive(Parser)]
@@ -27,6 +27,8 @@ enum Command {
     Stripe(stripe::Args),
     /// Find and decode the time code in files, folders or a pipe
     Read(read::Args),
+    /// Copy files, with the time from their code in their metadata
+    Stamp(stamp::Args),
     #[command(flatten)]
     Resolve(resolve::Command),
     #[command(flatten)]
@@ -56,6 +58,7 @@ fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Stripe(args) => stripe::run(&args),
         Command::Read(args) => read::run(&args),
+        Command::Stamp(args) => stamp::run(&args),
         Command::Resolve(command) => resolve::run(command),
         Command::Analyze(command) => analyze::run(command),
         #[cfg(feature = "live")]

@@ -1,13 +1,15 @@
 //! Ctrl-C and termination signals. A process can have one handler, so all commands share this.
 
 use std::path::{Path, PathBuf};
+use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError, Weak};
 
 /// What shells report for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static CHILDREN: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
 static STOPS_ITSELF: AtomicBool = AtomicBool::new(false);
 static STOP: AtomicBool = AtomicBool::new(false);
 
@@ -30,10 +32,26 @@ pub(crate) fn forget(path: &Path) {
     unfinished_files().retain(|listed| listed != path);
 }
 
+/// Has a signal end this child too, before it can write a file again that was just removed.
+pub(crate) fn watch(child: &Arc<Mutex<Child>>) {
+    install();
+    let mut children = CHILDREN.lock().unwrap_or_else(PoisonError::into_inner);
+    children.retain(|child| child.strong_count() > 0);
+    children.push(Arc::downgrade(child));
+}
+
 fn install() {
     static ONCE: Once = Once::new();
-    // Without a handler a signal still ends the process; only the clean-up is lost.
-    ONCE.call_once(|| drop(ctrlc::set_handler(on_signal)));
+    ONCE.call_once(|| {
+        // Without a handler a signal still ends the process; only the clean-up is lost.
+        let _ = ctrlc::set_handler(on_signal);
+        // Past a limit on file size, a write then fails as it does on a full disk.
+        #[cfg(unix)]
+        // SAFETY: ignoring a signal runs no code of ours.
+        unsafe {
+            libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        }
+    });
 }
 
 fn on_signal() {
@@ -41,6 +59,11 @@ fn on_signal() {
         return;
     }
     let unfinished = unfinished_files();
+    let children = CHILDREN.lock().unwrap_or_else(PoisonError::into_inner);
+    for child in children.iter().filter_map(Weak::upgrade) {
+        let mut child = child.lock().unwrap_or_else(PoisonError::into_inner);
+        let _ = child.kill().and_then(|()| child.wait());
+    }
     for path in unfinished.iter() {
         let _ = std::fs::remove_file(path);
     }

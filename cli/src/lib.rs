@@ -10,6 +10,7 @@ pub mod command;
 pub mod live;
 pub mod read;
 pub mod resolve;
+pub mod stamp;
 pub mod stripe;
 pub mod video;
 

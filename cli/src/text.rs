@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+use biphase::run::Moment;
+use unicode_width::UnicodeWidthStr;
+
 /// The text with line breaks, escape sequences and direction overrides spelled out.
 pub fn printable(text: impl Display) -> String {
     let mut safe = String::new();
@@ -38,16 +41,21 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// `01:00:00:00 + 480 samples (0.25 frame)`.
+pub fn moment(moment: Moment) -> String {
+    let samples = (moment.offset_samples * 10.0).round() / 10.0;
+    let unit = if samples == 1.0 { "sample" } else { "samples" };
+    format!("{} + {samples} {unit} ({:.2} frame)", moment.timecode, moment.subframe().min(0.99))
+}
+
 /// Lines of cells in columns, two spaces apart, safe for a terminal.
 pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Vec<String> {
     let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(printable)).collect();
-    let widest =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
     let widths: [usize; N] = std::array::from_fn(widest);
     let line = |row: &[String; N]| {
-        let padded = |(cell, width): (&String, usize)| {
-            cell.clone() + &" ".repeat(width + 2 - cell.chars().count())
-        };
+        let padded =
+            |(cell, width): (&String, usize)| cell.clone() + &" ".repeat(width + 2 - cell.width());
         row.iter().zip(widths).map(padded).collect::<String>().trim_end().to_owned()
     };
     rows.iter().map(line).collect()

@@ -2,26 +2,33 @@
 
 mod audio;
 mod container;
+mod contents;
+mod decoded;
+pub mod ffmpeg;
 mod input;
+pub mod movie;
+mod origin;
 mod pcm;
 mod stored;
+mod track;
 
-use std::io::{self, Read, Write};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::output::{Output, is_standard_stream};
+use crate::output::is_standard_stream;
 use crate::progress::Share;
 use crate::{exit, text, wav};
-use audio::Samples;
 pub use audio::{Audio, Block};
 pub use container::{Container, SIGNATURE_BYTES};
+pub use contents::{Contents, NoAudio};
 pub use input::{Input, field};
+use origin::Origin;
 pub use pcm::{Encoding, Format, MOST_CHANNELS};
 pub use stored::{Place, StoredTime, rate_of, ratio};
+use track::Decoder;
+pub use track::Track;
 
 /// An open file or pipe. Its errors carry its name, and warnings that nobody has taken are
 /// printed when it is dropped.
@@ -33,56 +40,6 @@ pub struct Media {
     pub progress: Share,
     origin: Origin,
     warnings: Warnings,
-}
-
-/// The error for a file that is whole and has no sound.
-#[derive(Debug)]
-pub struct NoAudio;
-
-impl std::fmt::Display for NoAudio {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("it has no audio track")
-    }
-}
-
-/// What a file's headers say.
-#[derive(Default)]
-pub struct Contents {
-    /// The container's name, such as `WAV` or `MOV`.
-    pub container: String,
-    /// The audio tracks; never empty in an open file.
-    pub tracks: Vec<Track>,
-    pub stored_time: Option<StoredTime>,
-    /// The frames a second of its picture, if it has one.
-    pub video_fps: Option<f64>,
-    /// The chunks of a WAV file.
-    pub wav: Option<wav::Header>,
-}
-
-/// One audio track.
-pub struct Track {
-    /// What it decodes to. Lossless audio keeps its depth.
-    pub format: Format,
-    /// In samples, if the header says.
-    pub length: Option<u64>,
-    /// Its compression, such as `aac`; `None` for plain samples.
-    pub codec: Option<String>,
-    first_channel: usize,
-    decoder: Decoder,
-}
-
-/// How a track's samples are got.
-enum Decoder {
-    /// They lie in one piece at this offset.
-    Plain { offset: u64 },
-}
-
-enum Origin {
-    File(PathBuf),
-    /// Empty once its one pass has begun.
-    Pipe(Option<Input>),
-    /// A pipe's bytes in a file that is never finished, and so is removed.
-    Saved(Output),
 }
 
 impl Media {
@@ -97,17 +54,38 @@ impl Media {
         let mut input = Input::open(path)?;
         let head = input.peek(SIGNATURE_BYTES)?;
         ensure!(!head.is_empty(), "it is empty");
-        let warnings = Warnings::default();
-        let mut contents = match (raw, Container::of(head)) {
-            (Some(format), _) => Contents::of_raw(format, input.length()),
-            (None, Some(Container::Wave)) => Contents::of_wav(&mut input, &warnings)?,
-            _ => bail!("it is not audio in a known format; for headerless audio, give --raw"),
+        let (container, warnings) = (Container::of(head), Warnings::default());
+        let header = match (raw, container) {
+            (None, Some(Container::Wave)) => Some(wav::Header::read(&mut input)?),
+            _ => None,
         };
-        contents.number_channels()?;
-        let origin = match input.length() {
+        let bytes = input.length();
+        let mut origin = match bytes {
             Some(_) => Origin::File(path.into()),
             None => Origin::Pipe(Some(input)),
         };
+        let contents = match (raw, header) {
+            (Some(format), _) => {
+                if container == Some(Container::Wave) {
+                    warnings.add("it has a WAV header, so it should not need --raw".into());
+                }
+                Contents::of_raw(format, bytes)
+            }
+            (_, Some(header @ wav::Header { format: Some(format), .. })) => {
+                Contents::of_wav(header, format, &warnings)
+            }
+            (_, header) => {
+                // Such a pipe may be endless, and is surely not worth saving.
+                let is_hopeless = bytes.is_none() && (container.is_none() || header.is_some());
+                ensure!(
+                    !is_hopeless,
+                    "it is not audio that can be piped; headerless audio needs --raw"
+                );
+                origin.save()?;
+                Contents::of_other(origin.file()?, container, &warnings)?
+            }
+        }
+        .checked()?;
         let progress = Share::whole(&name, contents.tracks.iter().all(|t| t.length.is_some()));
         Ok(Self { name, contents, progress, origin, warnings })
     }
@@ -140,7 +118,7 @@ impl Media {
         let wanted = |track: &&Track| channels.iter().any(|c| track.channels().contains(c));
         let mut tracks = Vec::new();
         for track in self.contents.tracks.iter().filter(wanted) {
-            let samples = track.samples(&mut self.origin);
+            let samples = track.samples(&mut self.origin, &self.warnings);
             tracks.push((track, samples.with_context(|| self.name.clone())?));
         }
         Ok(Audio::new(self.name.clone(), tracks, self.progress.clone(), self.warnings.clone()))
@@ -178,13 +156,13 @@ impl Media {
 
     /// Where the bytes can be read again; `None` for a pipe.
     pub fn path(&self) -> Option<&Path> {
-        self.origin.path()
+        self.origin.file().ok()
     }
 
     /// Saves a pipe in a temporary file, so that it can be read again. It does nothing to a file.
     pub fn allow_more_passes(&mut self) -> Result<()> {
-        if let Origin::Pipe(pipe) = &mut self.origin {
-            self.origin = Origin::save(pipe.take().context(READ_ONCE)?)?;
+        if self.is_pipe() {
+            self.origin.save()?;
             let bytes = self.origin.input()?.length().unwrap_or(0);
             let track = &mut self.contents.tracks[0];
             let found = bytes / track.format.stride() as u64;
@@ -210,90 +188,9 @@ impl Drop for Media {
     }
 }
 
-impl Contents {
-    fn of_raw(format: Format, bytes: Option<u64>) -> Self {
-        let length = bytes.and_then(|bytes| bytes.checked_div(format.stride() as u64));
-        let tracks = vec![Track::new(format, length, None, Decoder::Plain { offset: 0 })];
-        Self { container: "raw".into(), tracks, ..Self::default() }
-    }
-
-    fn of_wav(input: &mut Input, warnings: &Warnings) -> Result<Self> {
-        let header = wav::Header::read(input)?;
-        let format = header.format.context("its audio is compressed")?;
-        header.damage.iter().for_each(|damage| warnings.add(damage.to_string()));
-        let length = header.data_bytes.map(|bytes| bytes / format.stride() as u64);
-        let decoder = Decoder::Plain { offset: header.data_offset };
-        Ok(Self {
-            container: header.flavor.name().into(),
-            tracks: vec![Track::new(format, length, None, decoder)],
-            stored_time: header.stored_time(format.sample_rate),
-            video_fps: None,
-            wav: Some(header),
-        })
-    }
-
-    fn number_channels(&mut self) -> Result<()> {
-        ensure!(!self.tracks.is_empty(), NoAudio);
-        let mut channels = 0;
-        for track in &mut self.tracks {
-            track.first_channel = channels;
-            channels += track.format.checked()?.channels;
-        }
-        Format { channels, ..self.tracks[0].format }.checked().map(drop)
-    }
-}
-
-impl Track {
-    fn new(format: Format, length: Option<u64>, codec: Option<String>, decoder: Decoder) -> Self {
-        Self { format, length, codec, first_channel: 0, decoder }
-    }
-
-    /// The numbers of its channels in the file.
-    pub fn channels(&self) -> Range<usize> {
-        self.first_channel..self.first_channel + self.format.channels
-    }
-
-    fn samples(&self, origin: &mut Origin) -> Result<Samples> {
-        match &self.decoder {
-            Decoder::Plain { offset } => {
-                let mut input = origin.input()?;
-                input.go_to(*offset)?;
-                let stride = self.format.stride() as u64;
-                Ok(Box::new(input.take(self.length.map_or(u64::MAX, |length| length * stride))))
-            }
-        }
-    }
-}
-
-const READ_ONCE: &str = "a pipe can be read only once";
-
-impl Origin {
-    fn save(mut pipe: Input) -> Result<Self> {
-        let mut file = Output::scratch()?;
-        io::copy(&mut pipe, &mut file)?;
-        file.flush()?;
-        Ok(Self::Saved(file))
-    }
-
-    fn path(&self) -> Option<&Path> {
-        match self {
-            Self::File(path) => Some(path),
-            Self::Saved(file) => file.temporary_path(),
-            Self::Pipe(_) => None,
-        }
-    }
-
-    fn input(&mut self) -> Result<Input> {
-        match self {
-            Self::Pipe(pipe) => pipe.take().context(READ_ONCE),
-            _ => Input::open(self.path().context(READ_ONCE)?),
-        }
-    }
-}
-
 /// A file's warnings, each given once however many passes meet it.
 #[derive(Clone, Default)]
-struct Warnings(Arc<Mutex<(Vec<String>, usize)>>);
+pub(crate) struct Warnings(Arc<Mutex<(Vec<String>, usize)>>);
 
 impl Warnings {
     fn add(&self, warning: String) {

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use biphase::run::{Moment, Motion, Run};
+use biphase::run::{Motion, Run};
 use biphase::{Code, Frame};
 
 use super::report::{Report, drift_ppm, quality};
 use crate::record::{flag_names, rounded};
 use crate::scan::{Gap, Tally};
-use crate::text::{count, duration, printable, table};
+use crate::text::{self, count, duration, printable, table};
 
 /// More runs or gaps than this are left to `--format json`.
 const MOST_SHOWN: usize = 20;
@@ -49,7 +49,7 @@ fn code_items(report: &Report) -> Option<Vec<(&'static str, Vec<String>)>> {
         ("Code", vec![format!("{code} at {level:.1} dBFS")]),
         ("Rate", vec![format!("{} fps", main.rate())]),
         ("Speed", vec![format!("{:.6}x ({})", main.speed(), describe_drift(main))]),
-        ("Sample 0", vec![describe_moment(report.start()?)]),
+        ("Sample 0", vec![text::moment(report.start()?)]),
         ("First frame", vec![format!("{} at sample {position:.2}", first.timecode)]),
         ("User bits", describe_user_bits(report, first)),
         ("Flags", (!flags.is_empty()).then(|| flags.join(", ")).into_iter().collect()),
@@ -73,13 +73,6 @@ pub fn describe_drift(run: &Run) -> String {
         ppm if ppm.abs() < 2000.0 => format!("{direction}{:+.1} ppm", rounded(ppm, 1)),
         ppm => format!("{direction}{:+.2} %", ppm / 1e4),
     }
-}
-
-/// `01:00:00:00 + 480 samples (0.25 frame)`.
-pub fn describe_moment(moment: Moment) -> String {
-    let samples = rounded(moment.offset_samples, 1);
-    let unit = if samples == 1.0 { "sample" } else { "samples" };
-    format!("{} + {samples} {unit} ({:.2} frame)", moment.timecode, moment.subframe().min(0.99))
 }
 
 fn describe_user_bits(report: &Report, first: &Frame) -> Vec<String> {
@@ -141,7 +134,7 @@ fn with_rest(mut lines: Vec<String>, total: u64) -> Vec<String> {
 fn describe_stored(report: &Report) -> Option<String> {
     let stored = report.stored?;
     let time = match report.stored_moment() {
-        Some(moment) => format!("{} at {} fps", describe_moment(moment), moment.timecode.rate()),
+        Some(moment) => format!("{} at {} fps", text::moment(moment), moment.timecode.rate()),
         None => {
             let (whole, part) = (stored.seconds() as u64, (stored.seconds().fract() * 1e3) as u32);
             let (hours, minutes, seconds) = (whole / 3600, whole / 60 % 60, whole % 60);

@@ -72,6 +72,16 @@ impl Tally {
         &self.runs
     }
 
+    /// The run with this number, from 1, if it is listed.
+    pub fn run(&self, number: u64) -> Option<&Run> {
+        let (last, before) = self.runs.split_last()?;
+        if number == self.run_count {
+            Some(last)
+        } else {
+            before.get(number.checked_sub(1)? as usize)
+        }
+    }
+
     pub fn run_count(&self) -> u64 {
         self.run_count
     }
