@@ -12,3 +12,13 @@ pub(crate) fn decode(bits: u32) -> Option<u32> {
         (digit < 10).then_some(10 * number + digit)
     })
 }
+
+/// The lowest two digits of `number`.
+pub(crate) fn encode_pair(number: u32) -> u8 {
+    encode(number) as u8
+}
+
+/// The number in some pairs of digits, the highest first.
+pub(crate) fn decode_pairs(pairs: &[u8]) -> Option<u32> {
+    decode(pairs.iter().fold(0, |bits, &pair| bits << 8 | u32::from(pair)))
+}
