@@ -1,0 +1,154 @@
+//! The numbers along the edge of a film.
+
+use core::fmt;
+use core::str::FromStr;
+
+use super::Gauge;
+
+/// The part of an edge number that stays the same along a roll.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Prefix {
+    /// A manufacturer's machine-readable number, whose count has four digits.
+    Key {
+        /// Two digits.
+        maker: u8,
+        /// Two digits.
+        emulsion: u8,
+        /// Six digits.
+        batch: u32,
+    },
+    /// Up to six ASCII characters, padded with nulls: a traditional or an ink number, whose count
+    /// has six digits.
+    Text([u8; 6]),
+}
+
+impl Prefix {
+    /// Where the count goes back to zero.
+    const fn count_limit(self) -> u32 {
+        match self {
+            Self::Key { .. } => 10_000,
+            Self::Text(_) => 1_000_000,
+        }
+    }
+}
+
+/// Why a text is not an edge number.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "write an edge number as 14 digits of maker, emulsion, batch and count \
+     (02 96 123456 7890+12), or as up to six characters and six digits (A12B 004500+03)"
+)]
+#[non_exhaustive]
+pub struct EdgeNumberError;
+
+/// One frame of film: the edge number before it, and how many frames it lies past that.
+///
+/// ```
+/// use biphase::film::{EdgeNumber, Gauge};
+///
+/// let edge: EdgeNumber = "02 96 123456 7890+12".parse()?;
+/// assert_eq!(edge.plus_frames(5, Gauge::Mm35).to_string(), "02 96 123456 7891+01");
+/// # Ok::<(), biphase::film::EdgeNumberError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct EdgeNumber {
+    prefix: Prefix,
+    count: u32,
+    offset: u32,
+}
+
+impl EdgeNumber {
+    /// The number, if each part fits its digits and `offset` is below 40.
+    pub fn new(prefix: Prefix, count: u32, offset: u32) -> Option<Self> {
+        let is_sound = match prefix {
+            Prefix::Key { maker, emulsion, batch } => {
+                maker < 100 && emulsion < 100 && batch < 1_000_000
+            }
+            Prefix::Text(text) => text.iter().all(|byte| matches!(byte, 0 | b' '..=b'~')),
+        };
+        (is_sound && count < prefix.count_limit() && offset < 40).then_some(Self {
+            prefix,
+            count,
+            offset,
+        })
+    }
+
+    /// What stays the same along the roll.
+    pub const fn prefix(self) -> Prefix {
+        self.prefix
+    }
+
+    /// The digits that count along the roll.
+    pub const fn count(self) -> u32 {
+        self.count
+    }
+
+    /// Frames past the number.
+    pub const fn offset(self) -> u32 {
+        self.offset
+    }
+
+    /// The frame that is `frames` further along. The count wraps, as it does on the film.
+    #[must_use]
+    pub fn plus_frames(self, frames: i64, gauge: Gauge) -> Self {
+        let interval = gauge.frames_per_edge_number();
+        let roll = i64::from(interval * self.prefix.count_limit());
+        let place = i64::from(self.count * interval + self.offset) + frames % roll;
+        let place = place.rem_euclid(roll) as u32;
+        Self { count: place / interval, offset: place % interval, ..self }
+    }
+}
+
+impl fmt::Display for EdgeNumber {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { count, offset, .. } = self;
+        match self.prefix {
+            Prefix::Key { maker, emulsion, batch } => {
+                write!(f, "{maker:02} {emulsion:02} {batch:06} {count:04}+{offset:02}")
+            }
+            Prefix::Text(text) => {
+                let text = core::str::from_utf8(&text).map_err(|_| fmt::Error)?;
+                for part in text.split(['\0', ' ']).filter(|part| !part.is_empty()) {
+                    write!(f, "{part} ")?;
+                }
+                write!(f, "{count:06}+{offset:02}")
+            }
+        }
+    }
+}
+
+impl FromStr for EdgeNumber {
+    type Err = EdgeNumberError;
+
+    /// Spaces and hyphens may stand between the parts, and the offset may be left out.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (number, offset) = text.split_once('+').unwrap_or((text, "0"));
+        let offset = offset.trim().parse().map_err(|_| EdgeNumberError)?;
+        let number = number.trim();
+        let parts = parse_key(number).or_else(|| parse_text(number));
+        parts.and_then(|(prefix, count)| Self::new(prefix, count, offset)).ok_or(EdgeNumberError)
+    }
+}
+
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || c == '-'
+}
+
+fn parse_key(text: &str) -> Option<(Prefix, u32)> {
+    let mut digits = text.chars().filter(|&c| !is_separator(c));
+    let mut take =
+        |count| (0..count).try_fold(0, |sum, _| Some(10 * sum + digits.next()?.to_digit(10)?));
+    let prefix = Prefix::Key { maker: take(2)? as u8, emulsion: take(2)? as u8, batch: take(6)? };
+    let count = take(4)?;
+    digits.next().is_none().then_some((prefix, count))
+}
+
+fn parse_text(text: &str) -> Option<(Prefix, u32)> {
+    let digits = text.bytes().rev().take(6).take_while(u8::is_ascii_digit).count();
+    let (name, count) = text.split_at(text.len() - digits);
+    let name = name.trim_end_matches(is_separator);
+    let mut characters = [0; 6];
+    characters.get_mut(..name.len())?.copy_from_slice(name.as_bytes());
+    Some((Prefix::Text(characters), count.parse().ok()?))
+}
