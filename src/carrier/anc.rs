@@ -58,7 +58,7 @@ impl fmt::Display for WordName {
 /// use biphase::carrier::anc::Packet;
 ///
 /// let packet = Packet::new(0x61, 0x02, &[0x80])?;
-/// assert_eq!(packet.to_string(), "000 3FF 3FF 161 102 101 180 1E4");
+/// assert_eq!(packet.to_string(), "000 3FF 3FF 161 102 101 180 2E4");
 /// # Ok::<(), biphase::carrier::anc::PacketError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
