@@ -13,6 +13,8 @@ const BLOCK_TIMING: u128 = 0xAA;
 pub(crate) const ADDRESS_BITS: u64 = 0x030F_070F_070F_030F;
 pub(crate) const DROP_FRAME_BIT: u32 = 10;
 const COLOR_FRAME_BIT: u32 = 11;
+/// The places that the polarity bit has under one layout or the other.
+pub(crate) const POLARITY_BITS: [u32; 2] = [27, 59];
 
 /// How words are laid on a sound track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,10 +3,14 @@
 //! Stages of rising cost look for words: edges, edges behind a filter, and correlation. The run
 //! stage decides which of their words to believe.
 
+#[cfg(feature = "std")]
+mod correlation;
 mod edges;
 mod frame;
 mod history;
 mod line;
+#[cfg(feature = "std")]
+mod pooling;
 mod runs;
 mod settings;
 mod sighting;
@@ -98,7 +102,7 @@ impl Reader {
     /// samples were lost, so that no frame is joined across the hole.
     pub fn restart(&mut self, position: u64) {
         self.history.restart(position.min(FARTHEST) as i64);
-        self.stages.restart(&self.history);
+        self.stages.restart(self.history.end());
         self.ledger.restart();
         self.next_work = self.history.end() + self.tick;
     }
@@ -119,7 +123,7 @@ impl Reader {
                 let now = self.history.end();
                 self.stages
                     .advance(&self.history, &mut |word| self.ledger.enter(word, &mut report));
-                self.ledger.release(now as f64, self.stages.lagging(now), &mut report);
+                self.ledger.release(now as f64, self.stages.lagging(), &mut report);
                 self.next_work = self.stages.idle_until().unwrap_or(now + self.tick).max(now + 1);
             }
         }

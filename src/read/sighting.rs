@@ -12,7 +12,7 @@ pub(super) enum Trust {
     /// Proven by the stage, from the word's own bits.
     Proven,
     /// Proven by the stage, with the help of the word's neighbours.
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only correlation repairs"))]
     Repaired,
 }
 

@@ -1,24 +1,35 @@
 //! Which stages are at work: a costlier one runs only where the cheaper ones fail.
 
 use super::Settings;
+#[cfg(feature = "std")]
+use super::correlation::Correlation;
 use super::edges::{Edges, SmoothedEdges};
 use super::history::History;
 use super::runs::Heard;
 use super::sighting::Sighting;
 use super::simd::Isa;
+#[cfg(not(feature = "std"))]
+use absent::Correlation;
+use alloc::boxed::Box;
 
-/// A stage has failed once this many frame periods pass with no word believed.
-const PATIENCE: f64 = 1.25;
 /// A stage that has failed must read this many seconds without a gap to be relied on again.
 const PROBATION: f64 = 0.5;
 /// A stage that wakes goes back this many seconds at most.
 const CATCH_UP: f64 = 0.12;
 /// It then reads this many times faster than the audio comes, which bounds the work in a block.
-const CATCH_UP_SPEED: i64 = 16;
+const CATCH_UP_SPEED: i64 = 8;
+/// The correlation stage takes one step for this many seconds of audio: 64 samples at 48 kHz.
+const STEP_SECONDS: f64 = 1.0 / 750.0;
+/// A word that follows a gap waits this many seconds at most for the correlation stage to fill it.
+const LONGEST_WAIT: f64 = 0.25;
+/// Below this ratio of powers (6 dB) edges are of no use while the correlation stage reads.
+const NO_EDGES: f32 = 4.0;
 
 /// A stage's recent success.
 #[derive(Clone, Copy)]
 struct Record {
+    /// The stage has failed once this many frame periods pass with no word believed.
+    patience: f64,
     /// Where its present unbroken stretch of believed words began.
     since: f64,
     /// The end of the latest.
@@ -28,90 +39,126 @@ struct Record {
 }
 
 impl Record {
-    fn new(position: i64) -> Self {
+    fn new(position: i64, patience: f64) -> Self {
         let position = position as f64;
-        Self { since: position, end: position, deadline: position }
+        Self { patience, since: position, end: position, deadline: position }
     }
 
     fn note(&mut self, heard: Option<Heard>) {
         if let Some(Heard { end, period }) = heard.filter(|heard| heard.end > self.end) {
-            let since = if end > self.deadline { end } else { self.since };
-            *self = Self { since, end, deadline: end + PATIENCE * period };
+            self.since = if end > self.deadline { end } else { self.since };
+            (self.end, self.deadline) = (end, end + self.patience * period);
         }
     }
 
-    fn is_reliable(&self, now: i64, probation: i64) -> bool {
-        now as f64 <= self.deadline && self.end - self.since >= probation as f64
+    fn is_reliable(&self, position: f64, probation: i64) -> bool {
+        position <= self.deadline && self.end - self.since >= probation as f64
     }
 }
 
+/// The stages for damaged code.
+struct Rescue {
+    is_awake: bool,
+    smoothed: SmoothedEdges,
+    correlation: Correlation,
+    record: Record,
+    is_noisy: bool,
+    /// The position at which the correlation stage has earned its next step.
+    next_step: i64,
+}
+
 pub(super) struct Stages {
+    settings: Settings,
     isa: Isa,
-    probation: i64,
-    catch_up: i64,
     /// The end of the audio when the stages last worked.
     worked: i64,
     edges: Edges,
-    edges_record: Record,
-    smoothed: Option<SmoothedEdges>,
+    record: Record,
+    rescue: Option<Box<Rescue>>,
 }
 
 impl Stages {
     pub(super) fn new(settings: &Settings, isa: Isa) -> Self {
-        Self {
-            isa,
-            probation: settings.samples(PROBATION),
-            catch_up: settings.samples(CATCH_UP),
-            worked: 0,
-            edges: Edges::new(settings),
-            edges_record: Record::new(0),
-            smoothed: (!settings.edges_only).then(|| SmoothedEdges::new(settings)),
-        }
+        let record = Record::new(0, 1.4);
+        let rescue = (!settings.edges_only).then(|| {
+            let (smoothed, correlation) =
+                (SmoothedEdges::new(settings), Correlation::new(settings, isa));
+            Box::new(Rescue {
+                is_awake: false,
+                smoothed,
+                correlation,
+                record,
+                is_noisy: false,
+                next_step: 0,
+            })
+        });
+        Self { settings: *settings, isa, worked: 0, edges: Edges::new(settings), record, rescue }
     }
 
-    pub(super) fn restart(&mut self, history: &History) {
-        self.worked = history.end();
-        self.edges.restart(history.end());
-        self.edges_record = Record::new(history.end());
-        if let Some(smoothed) = &mut self.smoothed {
-            smoothed.restart(history, history.end());
+    pub(super) fn restart(&mut self, position: i64) {
+        self.worked = position;
+        self.edges.restart(position);
+        self.record = Record::new(position, 1.4);
+        if let Some(rescue) = &mut self.rescue {
+            rescue.is_awake = false;
         }
     }
 
     pub(super) fn advance(
         &mut self,
         history: &History,
-        enter: &mut impl FnMut(Sighting) -> Option<Heard>,
+        enter: &mut dyn FnMut(Sighting) -> Option<Heard>,
     ) {
-        let now = history.end();
-        let stride = CATCH_UP_SPEED * (now - self.worked);
-        self.worked = now;
-        let until = self.edges.position() + stride;
-        self.edges
-            .advance(history, until, self.isa, &mut |word| self.edges_record.note(enter(word)));
-        if self.edges_record.is_reliable(now, self.probation) {
+        let (now, isa) = (history.end(), self.isa);
+        let stride = CATCH_UP_SPEED * (now - core::mem::replace(&mut self.worked, now));
+        let (catch_up, probation) =
+            (self.settings.samples(CATCH_UP), self.settings.samples(PROBATION));
+        let edges_rest =
+            self.rescue.as_ref().is_some_and(|rescue| rescue.needs_no_edges(probation));
+        if !edges_rest {
+            if self.edges.position() < now - 2 * catch_up && self.edges.idle_until().is_none() {
+                self.edges.restart(now - catch_up);
+            }
+            let until = self.edges.position() + stride;
+            self.edges.advance(history, until, isa, &mut |word| self.record.note(enter(word)));
+        }
+
+        let Some(rescue) = &mut self.rescue else { return };
+        if self.record.is_reliable(now as f64, probation) && rescue.has_read_to(self.record.since) {
+            rescue.is_awake = false;
             return;
         }
-        if let Some(smoothed) = &mut self.smoothed {
-            if smoothed.position() < now - 2 * self.catch_up {
-                smoothed.restart(history, now - self.catch_up);
+        if !rescue.is_awake {
+            rescue.wake(history, self.record.end as i64, now - catch_up);
+        }
+        if !edges_rest {
+            if rescue.smoothed.position() < now - 2 * catch_up {
+                rescue.smoothed.restart(history, now - catch_up);
             }
-            smoothed.advance(history, smoothed.position() + stride, self.isa, &mut |word| {
-                _ = enter(word)
-            });
+            let until = rescue.smoothed.position() + stride;
+            rescue.smoothed.advance(history, until, isa, &mut |word| _ = enter(word));
+        }
+        let step = self.settings.samples(STEP_SECONDS);
+        while rescue.next_step <= now {
+            let worked = rescue.correlate(history, false, enter);
+            rescue.next_step = if worked { rescue.next_step + step } else { now + 1 };
         }
     }
 
     pub(super) fn finish(
         &mut self,
         history: &History,
-        enter: &mut impl FnMut(Sighting) -> Option<Heard>,
+        enter: &mut dyn FnMut(Sighting) -> Option<Heard>,
     ) {
-        self.edges.finish(history, self.isa, &mut |word| _ = enter(word));
-        if let Some(smoothed) =
-            self.smoothed.as_mut().filter(|s| s.position() > history.end() - self.catch_up)
-        {
-            smoothed.finish(history, self.isa, &mut |word| _ = enter(word));
+        let recent = history.end() - 2 * self.settings.samples(CATCH_UP);
+        if self.edges.position() >= recent || self.edges.idle_until().is_some() {
+            self.edges.finish(history, self.isa, &mut |word| _ = enter(word));
+        }
+        if let Some(rescue) = self.rescue.as_mut().filter(|rescue| rescue.is_awake) {
+            if rescue.smoothed.position() >= recent {
+                rescue.smoothed.finish(history, self.isa, &mut |word| _ = enter(word));
+            }
+            while rescue.correlate(history, true, enter) {}
         }
     }
 
@@ -119,11 +166,76 @@ impl Stages {
     pub(super) fn idle_until(&self) -> Option<i64> {
         self.edges
             .idle_until()
-            .filter(|_| self.edges_record.is_reliable(self.worked, self.probation))
+            .filter(|_| !self.rescue.as_ref().is_some_and(|rescue| rescue.is_awake))
     }
 
-    /// The position from which a slower stage may still bring words.
-    pub(super) fn lagging(&self, _now: i64) -> f64 {
-        f64::INFINITY
+    /// The position from which a slower stage may still bring words that are worth waiting for.
+    pub(super) fn lagging(&self) -> f64 {
+        let rescue = self.rescue.as_ref().filter(|rescue| rescue.is_awake);
+        let pending = rescue.and_then(|rescue| rescue.correlation.pending_from());
+        let oldest =
+            self.worked - self.settings.samples(self.settings.lookahead_seconds + LONGEST_WAIT);
+        pending.map_or(f64::INFINITY, |pending| pending.max(oldest as f64))
+    }
+}
+
+impl Rescue {
+    /// Starts on the audio after `unread`, but searches no earlier than `recent`.
+    fn wake(&mut self, history: &History, unread: i64, recent: i64) {
+        let from = unread.max(recent);
+        self.smoothed.restart(history, from);
+        self.correlation.restart(unread, from);
+        (self.is_awake, self.record, self.next_step) =
+            (true, Record::new(from, 4.0), history.end());
+    }
+
+    fn correlate(
+        &mut self,
+        history: &History,
+        ended: bool,
+        enter: &mut dyn FnMut(Sighting) -> Option<Heard>,
+    ) -> bool {
+        self.correlation.step(history, ended, &mut |word| {
+            self.is_noisy = word.power < NO_EDGES * word.noise;
+            self.record.note(enter(word));
+        })
+    }
+
+    fn needs_no_edges(&self, probation: i64) -> bool {
+        let is_reading = |pending: f64| self.record.is_reliable(pending, probation);
+        self.is_awake && self.is_noisy && self.correlation.pending_from().is_some_and(is_reading)
+    }
+
+    fn has_read_to(&self, position: f64) -> bool {
+        !self.is_awake || self.correlation.pending_from().is_none_or(|pending| pending >= position)
+    }
+}
+
+/// Without an FFT there is no correlation stage.
+#[cfg(not(feature = "std"))]
+mod absent {
+    use super::{History, Isa, Settings, Sighting};
+
+    pub(super) struct Correlation;
+
+    impl Correlation {
+        pub(super) fn new(_: &Settings, _: Isa) -> Self {
+            Self
+        }
+
+        pub(super) fn restart(&mut self, _unread: i64, _from: i64) {}
+
+        pub(super) fn pending_from(&self) -> Option<f64> {
+            None
+        }
+
+        pub(super) fn step(
+            &mut self,
+            _: &History,
+            _ended: bool,
+            _: &mut dyn FnMut(Sighting),
+        ) -> bool {
+            false
+        }
     }
 }

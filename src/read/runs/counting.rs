@@ -3,8 +3,7 @@
 use crate::{Rate, Word};
 
 /// One rate for each way of counting.
-pub(in crate::read) const COUNTS: [Rate; 4] =
-    [Rate::Fps24, Rate::Fps25, Rate::Fps30, Rate::Fps30Drop];
+const COUNTS: [Rate; 4] = [Rate::Fps24, Rate::Fps25, Rate::Fps30, Rate::Fps30Drop];
 
 /// A set of [`COUNTS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,8 @@
 use super::counting::Counting;
 use crate::Code;
 use crate::read::sighting::{Sighting, Trust};
-use crate::word::ADDRESS_BITS;
+use crate::word::{ADDRESS_BITS, POLARITY_BITS};
 
-/// The two places where the polarity bit may be.
-pub(in crate::read) const POLARITY_BITS: [u32; 2] = [27, 59];
 /// Neighbouring LTC words meet within this many bits. Stages place a distorted edge differently.
 const JOINT_BITS: f64 = 1.5;
 /// Across a gap, a word may be off its place by this share of a frame.

@@ -17,6 +17,7 @@ use alloc::collections::VecDeque;
 
 use super::sighting::Sighting;
 use super::{Frame, Settings};
+
 use entry::{Belief, Entry, Link};
 use naming::Naming;
 
@@ -149,7 +150,11 @@ impl Ledger {
         (index.saturating_sub(NEIGHBOURS)..index).rev().find_map(|at| {
             let earlier = &self.entries[at];
             let reach = if earlier.is_believed() || later.is_believed() { REACH } else { 1 };
-            Some((at, earlier.link_to(later, reach)?))
+            let link = earlier.link_to(later, reach)?;
+            // Past the end of a second, an unknown count would let a word be off by one.
+            let is_certain =
+                link.frames == 1 || link.counting == earlier.counting.and(later.counting);
+            is_certain.then_some((at, link))
         })
     }
 

@@ -1,0 +1,211 @@
+//! The correlation stage: steady LTC whose edges are lost in noise or bent by the channel.
+//!
+//! Bi-phase mark has an edge at every bit boundary, so the two half cells around a boundary are one
+//! symbol, plus or minus. The stage searches for a bit rate, tries a receiver on it, and keeps the
+//! receiver if sync words appear. It then goes back to read what it missed while it searched.
+//!
+//! The work comes in small steps, so that a caller can bound the work in one block of audio.
+
+mod baseband;
+mod channel;
+mod clock;
+mod confidence;
+mod interpolate;
+mod receiver;
+mod search;
+mod seed;
+mod spectrum;
+
+use super::Settings;
+use super::history::History;
+use super::pooling::{Pooling, Symbols};
+use super::sighting::Sighting;
+use super::simd::Isa;
+use baseband::Baseband;
+use receiver::Receiver;
+use search::Search;
+use seed::Seed;
+use spectrum::{BINS, Bins, Grid, LEAST_POWER, Spectrum, Transforms, smoothed};
+
+/// A trial must show this much evidence of sync words, in nats, by this many symbols.
+const TRIAL_HURDLES: [(i64, f32); 2] = [(300, 7.0), (900, f32::INFINITY)];
+/// It succeeds at this much: three clear sync words. Noise gives it once in 10^10 places.
+const LOCK_EVIDENCE: f32 = 24.0;
+/// The receiver goes back only once it has had this many lessons, or fewer if the code is clear.
+const LESSONS_BEFORE_REWIND: u32 = 5;
+/// A lock is given up after this many symbols with no sync words: six frames.
+const LOST_SYMBOLS: i64 = 480;
+/// A live reader goes back this many seconds at most.
+const LIVE_REWIND: f64 = 0.4;
+/// A new lock reads again no more than this many seconds that an earlier lock has read.
+const SECOND_LOOK: f64 = 1.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// The next block to search begins here.
+    Searching(i64),
+    /// The block that begins here shows this rate, in bins.
+    Seeding(i64, f32),
+    Trying(f32),
+    /// The receiver was found to hold code at this position.
+    Locked(i64),
+    /// The lock is lost, and the symbols that it left are being read out.
+    Closing,
+}
+
+pub(super) struct Correlation {
+    isa: Isa,
+    grid: Grid,
+    longest_rewind: i64,
+    second_look: i64,
+    state: State,
+    /// Nothing before this position is worth going back for.
+    unread: i64,
+    has_lesson: bool,
+    transforms: Transforms,
+    baseband: Baseband,
+    /// The block last searched, whitened, and its smoothed power.
+    white: Spectrum,
+    power: Bins,
+    search: Search,
+    receiver: Receiver,
+    symbols: Symbols,
+    pooling: Pooling,
+}
+
+impl Correlation {
+    pub(super) fn new(settings: &Settings, isa: Isa) -> Self {
+        let grid = Grid::new(settings.sample_rate);
+        Self {
+            isa,
+            grid,
+            longest_rewind: settings.samples(settings.lookahead_seconds.max(LIVE_REWIND)),
+            second_look: settings.samples(SECOND_LOOK),
+            state: State::Searching(0),
+            unread: 0,
+            has_lesson: false,
+            transforms: Transforms::new(grid),
+            baseband: Baseband::new(),
+            white: Spectrum::SILENT,
+            power: [0.0; BINS],
+            search: Search::new(grid),
+            receiver: Receiver::new(grid),
+            symbols: Symbols::new(),
+            pooling: Pooling::new(settings),
+        }
+    }
+
+    /// Forgets any lock, and searches `from` a position on. A lock goes back as far as `unread`.
+    pub(super) fn restart(&mut self, unread: i64, from: i64) {
+        (self.state, self.unread, self.has_lesson) = (State::Searching(from), unread, false);
+        self.search.restart();
+    }
+
+    /// While there is a lock, the position from which it may still bring words.
+    pub(super) fn pending_from(&self) -> Option<f64> {
+        let has_lock = matches!(self.state, State::Locked(_) | State::Closing);
+        has_lock.then(|| {
+            self.pooling.position(&self.symbols).unwrap_or(self.receiver.position() as f64)
+        })
+    }
+
+    /// Does one step of work, if there is any. When the audio has `ended`, it reads to the end.
+    pub(super) fn step(
+        &mut self,
+        history: &History,
+        ended: bool,
+        sight: &mut dyn FnMut(Sighting),
+    ) -> bool {
+        let isa = self.isa;
+        let can_read = self.receiver.needs() <= history.end()
+            || ended && self.receiver.position() <= history.end();
+        match self.state {
+            State::Searching(start) if start + self.grid.samples > history.end() => return false,
+            State::Searching(start) => isa.run(
+                #[inline(always)]
+                || self.search(history, start),
+            ),
+            State::Seeding(start, rate) => isa.run(
+                #[inline(always)]
+                || self.seed(start, rate),
+            ),
+            _ if self.has_lesson => {
+                self.has_lesson = false;
+                isa.run(
+                    #[inline(always)]
+                    || self.receiver.learn(&mut self.transforms, &mut self.symbols),
+                );
+            }
+            State::Locked(_) | State::Closing
+                if self.pooling.step(&self.symbols, self.state == State::Closing, isa, sight) => {}
+            State::Closing => self.state = State::Searching(self.receiver.position()),
+            _ if can_read => {
+                self.has_lesson = isa.run(
+                    #[inline(always)]
+                    || self.receiver.read(history, &mut self.transforms, &mut self.symbols),
+                );
+                self.review(history, ended);
+            }
+            State::Locked(_) if ended => self.state = State::Closing,
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn search(&mut self, history: &History, start: i64) {
+        self.state = State::Searching(start + self.grid.samples);
+        self.transforms.of_audio(history, start, &mut self.white);
+        self.power = smoothed(self.white.power(), 3);
+        if self.power.iter().all(|&power| power < 2.0 * LEAST_POWER) {
+            return;
+        }
+        for (bin, power) in self.power.iter().enumerate() {
+            self.white.set(bin, self.white.at(bin) * power.sqrt().recip());
+        }
+        if let Some(rate) = self.search.hear(&self.white, &mut self.baseband) {
+            self.state = State::Seeding(start, rate);
+        }
+    }
+
+    #[inline(always)]
+    fn seed(&mut self, start: i64, rate: f32) {
+        self.state = State::Searching(start + self.grid.samples);
+        if let Some(seed) = Seed::find(&self.white, rate, self.grid, &mut self.baseband) {
+            self.receiver.sow(&seed, &self.power, start);
+            self.symbols.restart();
+            self.state = State::Trying(rate);
+        }
+    }
+
+    /// After a block, decides whether the receiver holds code.
+    fn review(&mut self, history: &History, ended: bool) {
+        let (position, symbols) = (self.receiver.position(), &self.symbols);
+        let evidence = symbols.sync_evidence();
+        let is_taught = self.receiver.lessons() >= LESSONS_BEFORE_REWIND || ended;
+        let falls_at = |&(count, needed): &(i64, f32)| symbols.end() >= count && evidence < needed;
+        match self.state {
+            State::Trying(_) if evidence >= LOCK_EVIDENCE && is_taught => {
+                self.receiver.rewind(self.unread.max(history.end() - self.longest_rewind));
+                self.symbols.restart();
+                self.pooling.restart();
+                (self.state, self.has_lesson) = (State::Locked(position), false);
+            }
+            State::Trying(rate) if TRIAL_HURDLES.iter().any(falls_at) => {
+                self.search.disfavour(rate);
+                (self.state, self.has_lesson) = (State::Searching(position), false);
+            }
+            State::Locked(found_at) => {
+                let unsynced = symbols.end() - symbols.last_in_sync();
+                // What it went back over may be anything, and must not spoil what was learned.
+                self.has_lesson &= unsynced < 160;
+                if position > found_at && unsynced > LOST_SYMBOLS {
+                    self.unread = self.unread.max(position - self.second_look);
+                    self.search.restart();
+                    self.state = State::Closing;
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Blocks of audio to symbols: filter, track, weigh and learn.
+
+use super::channel::{Channel, Filter};
+use super::clock::{Clock, FIRST_POINT, Track};
+use super::confidence::{Confidence, expected_sign};
+use super::interpolate::Interpolator;
+use super::seed::Seed;
+use super::spectrum::{BINS, Bins, Grid, POINTS, Points, Spectrum, Transforms};
+use crate::read::history::History;
+use crate::read::pooling::{Symbol, Symbols};
+
+/// Every block is a lesson until there have been this many; then one in `LESSON_SPACING` is.
+const EAGER_LESSONS: u32 = 32;
+const LESSON_SPACING: u32 = 4;
+/// The clock is in doubt when the symbols fall below this share of their usual height.
+const LOST_HEIGHT: f32 = 0.85;
+/// The clock may wander this far, as a ratio, from the rate that it was sown at.
+const WANDER: f32 = 1.4;
+
+pub(super) struct Receiver {
+    grid: Grid,
+    interpolator: Interpolator,
+    channel: Channel,
+    confidence: Confidence,
+    filter: Filter,
+    /// Whether `filter` is the one for the usual noise, as the channel is now known.
+    filter_is_usual: bool,
+    /// Where the next block begins.
+    start: i64,
+    clock: Clock,
+    sown_period: f32,
+    /// The period when the symbols were last clear.
+    steady_period: f32,
+    /// Blocks in a row whose symbols were clear.
+    clear_blocks: u32,
+    /// The latest block and the one before, whose symbols are all known only now.
+    heard: [Spectrum; 2],
+    wave: Points,
+    /// In points, from a symbol as tracked to its edge.
+    delay: f32,
+}
+
+impl Receiver {
+    pub(super) fn new(grid: Grid) -> Self {
+        Self {
+            grid,
+            interpolator: Interpolator::new(),
+            channel: Channel::new(grid),
+            confidence: Confidence::NEW,
+            filter: Filter { gain: Spectrum::SILENT, variance: 1.0, curvature: 1.0 },
+            filter_is_usual: false,
+            start: 0,
+            clock: Clock { symbol: FIRST_POINT, period: 24.0 },
+            sown_period: 24.0,
+            steady_period: 24.0,
+            clear_blocks: 0,
+            heard: [Spectrum::SILENT; 2],
+            wave: [0.0; POINTS],
+            delay: 0.0,
+        }
+    }
+
+    /// Starts afresh at the block that `seed` and its smoothed `power` came from.
+    pub(super) fn sow(&mut self, seed: &Seed, power: &Bins, start: i64) {
+        self.channel.sow(seed, power);
+        self.clock = seed.clock().from(FIRST_POINT);
+        (self.sown_period, self.steady_period) = (self.clock.period, self.clock.period);
+        (self.confidence, self.filter_is_usual, self.delay) = (Confidence::NEW, false, 0.0);
+        (self.start, self.clear_blocks) = (start, 0);
+    }
+
+    /// Goes back to read from about `position`, keeping what was learned.
+    pub(super) fn rewind(&mut self, position: i64) {
+        let blocks = (self.position() - position).max(0) / self.grid.hop() + 1;
+        let points = f64::from(self.clock.symbol) + blocks as f64 * f64::from(2.0 * FIRST_POINT);
+        let symbol = points.rem_euclid(self.clock.period.into()) as f32;
+        self.clock = Clock { symbol, ..self.clock }.from(FIRST_POINT);
+        (self.start, self.clear_blocks) = (self.start - blocks * self.grid.hop(), 0);
+    }
+
+    /// The position of the first sample not yet read as symbols.
+    pub(super) fn position(&self) -> i64 {
+        self.start + self.grid.samples / 4
+    }
+
+    /// The position up to which the next block needs audio.
+    pub(super) fn needs(&self) -> i64 {
+        self.start + self.grid.samples
+    }
+
+    pub(super) fn lessons(&self) -> u32 {
+        self.channel.lessons()
+    }
+
+    /// Reads the next block into `symbols`, and says whether there is a lesson in the one before.
+    #[inline(always)]
+    pub(super) fn read(
+        &mut self,
+        history: &History,
+        transforms: &mut Transforms,
+        symbols: &mut Symbols,
+    ) -> bool {
+        let [latest, earlier] = &mut self.heard;
+        core::mem::swap(latest, earlier);
+        transforms.of_audio(history, self.start, latest);
+        let burst = self.channel.burst(latest);
+        if burst.is_some() || !self.filter_is_usual {
+            self.channel.design(burst.as_ref().unwrap_or(&[0.0; BINS]), &mut self.filter);
+            self.filter_is_usual = burst.is_none();
+        }
+        transforms.filtered(latest, &self.filter.gain, &mut self.wave);
+
+        let track = self.track();
+        let expected_snr = self.confidence.variance(self.filter.variance).recip();
+        let weighed = self.confidence.weigh(&track, self.filter.variance);
+        let scale = self.grid.samples_per_point();
+        for index in 0..track.count {
+            symbols.push(Symbol {
+                position: self.start as f64 + scale * f64::from(track.places[index]),
+                value: track.values[index] / weighed.height.max(1e-6),
+                odds: weighed.odds[index],
+            });
+        }
+
+        let is_young = self.lessons() < EAGER_LESSONS;
+        let is_clear =
+            weighed.snr > (0.3 * expected_snr).min(3.0) || self.lessons() < EAGER_LESSONS / 4;
+        self.clear_blocks = if is_clear { self.clear_blocks + 1 } else { 0 };
+        if is_clear {
+            let (least, most) = (self.sown_period / WANDER, self.sown_period * WANDER);
+            self.steady_period = track.next.period.clamp(least, most);
+        }
+        self.clock =
+            Clock { symbol: track.next.symbol - 2.0 * FIRST_POINT, period: self.steady_period };
+        self.start += self.grid.hop();
+        self.clear_blocks >= 2 && (is_young || self.clear_blocks.is_multiple_of(LESSON_SPACING))
+    }
+
+    /// Follows the clock through the block, or a new clock if that one has lost the symbols.
+    #[inline(always)]
+    fn track(&self) -> Track {
+        let height = self.confidence.height();
+        let kept = self.clock.track(&self.wave, &self.filter, height, &self.interpolator);
+        let variance = self.confidence.variance(self.filter.variance);
+        if kept.height() > LOST_HEIGHT * height * (1.0 + 0.3 * variance.min(1.0)) {
+            return kept;
+        }
+        let from = self.clock.symbol - 0.5 * self.clock.period;
+        let other = self.clock.relock(&self.wave, &self.filter).from(from);
+        let other = other.track(&self.wave, &self.filter, height, &self.interpolator);
+        let luck = 1.5 * height * (variance.min(1.0) / kept.count.max(1) as f32).sqrt();
+        if other.height() > kept.height() + luck { other } else { kept }
+    }
+
+    /// Learns from the block before the latest.
+    #[inline(always)]
+    pub(super) fn learn(&mut self, transforms: &mut Transforms, symbols: &mut Symbols) {
+        let (start, scale) =
+            ((self.start - self.grid.samples) as f64, self.grid.samples_per_point());
+        let (mut certainty, mut count) = (0.0, 0.0_f32);
+        self.wave.fill(0.0);
+        for symbol in symbols.latest_first().take_while(|symbol| symbol.position >= start) {
+            let place = ((symbol.position - start) / scale) as f32;
+            if place < POINTS as f32 {
+                let sign = expected_sign(symbol.odds);
+                self.interpolator.add(&mut self.wave, place, sign);
+                (certainty, count) = (certainty + sign * sign, count + 1.0);
+            }
+        }
+        let mut sent = Spectrum::SILENT;
+        transforms.of_points(&mut self.wave, &mut sent);
+        self.channel.set_period(self.steady_period);
+        self.channel.learn(&self.heard[1], &sent, certainty / count.max(1.0));
+        self.filter_is_usual = false;
+        if self.lessons().is_multiple_of(4) {
+            self.delay = self.channel.delay();
+        }
+        let (power, noise) = self.channel.powers();
+        symbols.describe(scale * f64::from(self.delay), power, noise);
+    }
+}

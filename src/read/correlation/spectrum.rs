@@ -1,0 +1,208 @@
+//! Blocks of audio as spectra, and back.
+//!
+//! A block lasts about 43 ms at any sample rate, and always has [`BINS`] bins and [`POINTS`] points
+//! in time: bins above the audio's own band are empty, and audio above the last bin is left out.
+
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::f32::consts::PI;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use crate::read::history::History;
+
+pub(super) const POINTS: usize = 2048;
+pub(super) const BINS: usize = POINTS / 2;
+/// Two frames: long enough to resolve hum and an echo, short enough to follow speech.
+const BLOCK_SECONDS: f64 = 2048.0 / 48_000.0;
+/// The share of a block, at each end, over which it fades. The middle half is well clear of it.
+const FADE: f32 = 3.0 / 16.0;
+/// The window's mean square.
+pub(super) const WINDOW_POWER: f32 = 1.0 - 1.25 * FADE;
+/// Added to every power, so that silence divides safely.
+pub(super) const LEAST_POWER: f32 = 1e-24;
+
+pub(super) type Bins = [f32; BINS];
+pub(super) type Points = [f32; POINTS];
+
+/// Real and imaginary parts apart, which vectorises best.
+#[derive(Clone)]
+pub(super) struct Spectrum {
+    pub(super) re: Bins,
+    pub(super) im: Bins,
+}
+
+impl Spectrum {
+    pub(super) const SILENT: Self = Self { re: [0.0; BINS], im: [0.0; BINS] };
+
+    #[inline(always)]
+    pub(super) fn at(&self, bin: usize) -> Complex32 {
+        Complex32::new(self.re[bin], self.im[bin])
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, bin: usize, value: Complex32) {
+        (self.re[bin], self.im[bin]) = (value.re, value.im);
+    }
+
+    #[inline(always)]
+    pub(super) fn fill(&mut self, value: impl Fn(usize) -> Complex32) {
+        for bin in 0..BINS {
+            self.set(bin, value(bin));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn power(&self) -> Bins {
+        bins(|bin| self.at(bin).norm_sqr() + LEAST_POWER)
+    }
+}
+
+#[inline(always)]
+pub(super) fn bins(value: impl Fn(usize) -> f32) -> Bins {
+    let mut values = [0.0; BINS];
+    for (bin, slot) in values.iter_mut().enumerate() {
+        *slot = value(bin);
+    }
+    values
+}
+
+#[inline(always)]
+pub(super) fn total(value: impl Fn(usize) -> f32) -> f32 {
+    let mut sums = [0.0; 16];
+    for group in bins(value).as_chunks::<16>().0 {
+        sums = core::array::from_fn(|lane| sums[lane] + group[lane]);
+    }
+    sums.iter().sum()
+}
+
+/// Averages under a triangle that reaches `2^passes - 1` bins to each side. A running sum would
+/// lose the quiet bins beside a loud one.
+#[inline(always)]
+pub(super) fn smooth(values: &mut Bins, passes: u32) {
+    for stride in (0..passes).map(|pass| 1 << pass) {
+        let old = *values;
+        let triples = old.iter().zip(&old[stride..]).zip(&old[2 * stride..]);
+        for (value, ((below, here), above)) in values[stride..].iter_mut().zip(triples) {
+            *value = 0.25 * (below + above) + 0.5 * here;
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn smoothed(mut values: Bins, passes: u32) -> Bins {
+    smooth(&mut values, passes);
+    values
+}
+
+/// The size of a block at one sample rate.
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    pub(super) samples: i64,
+    pub(super) bin_hertz: f32,
+    /// The bins from here on hold no audio, or lie too near the top to interpolate.
+    pub(super) usable_bins: usize,
+}
+
+impl Grid {
+    pub(super) fn new(sample_rate: u32) -> Self {
+        let samples = 1 << (f64::from(sample_rate) * BLOCK_SECONDS).log2().round() as u32;
+        let usable_bins = (samples as usize * 15 / 32).min(BINS * 13 / 16);
+        Self { samples, bin_hertz: sample_rate as f32 / samples as f32, usable_bins }
+    }
+
+    pub(super) fn hop(&self) -> i64 {
+        self.samples / 2
+    }
+
+    pub(super) fn samples_per_point(&self) -> f64 {
+        self.samples as f64 / POINTS as f64
+    }
+
+    pub(super) fn bin(&self, hertz: f32) -> usize {
+        ((hertz / self.bin_hertz) as usize).min(self.usable_bins)
+    }
+}
+
+pub(super) struct Transforms {
+    of_audio: Arc<dyn RealToComplex<f32>>,
+    of_points: Arc<dyn RealToComplex<f32>>,
+    to_points: Arc<dyn ComplexToReal<f32>>,
+    audio_window: Vec<f32>,
+    points_window: Vec<f32>,
+    audio: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+}
+
+// The transforms fail only on buffers of the wrong length, and `new` sets those.
+impl Transforms {
+    pub(super) fn new(grid: Grid) -> Self {
+        let (mut planner, samples) = (RealFftPlanner::new(), grid.samples as usize);
+        let of_audio = planner.plan_fft_forward(samples);
+        let of_points = planner.plan_fft_forward(POINTS);
+        let to_points = planner.plan_fft_inverse(POINTS);
+        let scratch = of_audio.get_scratch_len().max(of_points.get_scratch_len());
+        Self {
+            scratch: vec![Complex32::ZERO; scratch.max(to_points.get_scratch_len())],
+            of_audio,
+            of_points,
+            to_points,
+            audio_window: window(samples, 1.0 / grid.samples_per_point() as f32),
+            points_window: window(POINTS, 1.0),
+            audio: vec![0.0; samples],
+            bins: vec![Complex32::ZERO; samples.max(POINTS) / 2 + 1],
+        }
+    }
+
+    /// The spectrum of the block that begins at `start`.
+    #[inline(always)]
+    pub(super) fn of_audio(&mut self, history: &History, start: i64, out: &mut Spectrum) {
+        history.copy(start, &mut self.audio);
+        let mut sums = [0.0; 16];
+        for group in self.audio.as_chunks::<16>().0 {
+            sums = core::array::from_fn(|lane| sums[lane] + group[lane]);
+        }
+        let offset = sums.iter().sum::<f32>() / self.audio.len() as f32;
+        for (sample, weight) in self.audio.iter_mut().zip(&self.audio_window) {
+            *sample = (*sample - offset) * weight;
+        }
+        let (made, empty) = self.bins.split_at_mut(self.audio.len() / 2 + 1);
+        _ = self.of_audio.process_with_scratch(&mut self.audio, made, &mut self.scratch);
+        empty.fill(Complex32::ZERO);
+        let bins = &self.bins[..BINS];
+        out.fill(|bin| bins[bin]);
+    }
+
+    /// The spectrum of `points` under the same window. It uses them up.
+    #[inline(always)]
+    pub(super) fn of_points(&mut self, points: &mut Points, out: &mut Spectrum) {
+        for (point, weight) in points.iter_mut().zip(&self.points_window) {
+            *point *= weight;
+        }
+        let bins = &mut self.bins[..=BINS];
+        _ = self.of_points.process_with_scratch(points, bins, &mut self.scratch);
+        out.fill(|bin| bins[bin]);
+    }
+
+    /// The wave of the block `heard` through `filter`.
+    #[inline(always)]
+    pub(super) fn filtered(&mut self, heard: &Spectrum, filter: &Spectrum, out: &mut Points) {
+        let bins = &mut self.bins[..=BINS];
+        for (bin, value) in bins[..BINS].iter_mut().enumerate() {
+            *value = heard.at(bin) * filter.at(bin);
+        }
+        (bins[0], bins[BINS]) = (Complex32::ZERO, Complex32::ZERO);
+        _ = self.to_points.process_with_scratch(bins, out, &mut self.scratch);
+    }
+}
+
+fn window(length: usize, gain: f32) -> Vec<f32> {
+    let weight = |index: usize| {
+        let from_end = (index.min(length - 1 - index) as f32 + 0.5) / length as f32;
+        gain * (0.5 - 0.5 * (PI * (from_end / FADE).min(1.0)).cos())
+    };
+    (0..length).map(weight).collect()
+}

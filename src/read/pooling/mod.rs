@@ -1,0 +1,211 @@
+//! Symbols to words, one row of 81 at a time.
+//!
+//! A row whose every symbol is sure goes to the run stage as it stands. Any other needs a guess at
+//! its run, pooled from the rows around it, and then a proof of that guess for this very row.
+
+mod guess;
+mod proof;
+mod row;
+mod symbols;
+
+pub(super) use symbols::{Symbol, Symbols};
+
+use alloc::boxed::Box;
+
+use super::Settings;
+use super::sighting::{Sighting, Trust};
+use super::simd::Isa;
+use guess::{Guess, MOST_ROWS};
+use proof::{MARGIN, Proof, Verdict};
+use row::Row;
+use symbols::{FLAWLESS_SYNC, FRAME};
+
+/// A live reader waits for this many later rows at most.
+const LIVE_ROWS: i64 = 3;
+/// A proof is tried first with this many rows on each side, which is enough above -6 dB.
+const FEW_ROWS: i64 = 3;
+/// The rows pooled for a guess, as far before and after: few first, so as not to reach past an edit.
+const POOLS: [(i64, i64); 6] = [(0, 2), (4, 0), (0, 8), (0, MOST_ROWS), (10, 0), (MOST_ROWS, 3)];
+/// A row may begin this many symbols before it is due, if the clock has slipped.
+const SLIP: i64 = 4;
+/// The evidence of a sync word that was heard with next to no doubt.
+const CLEAR_SYNC: f32 = FLAWLESS_SYNC - 1.0;
+
+/// What to try next on the row that is due.
+#[derive(Clone, Copy, PartialEq)]
+enum Task {
+    /// See whether its own symbols are enough.
+    Spell,
+    /// Prove the guess, with this many rows on each side.
+    Prove(i64),
+    Pool,
+}
+
+pub(super) struct Pooling {
+    /// How many later rows a row may wait for.
+    patience: i64,
+    /// The symbol at which the next row is due.
+    due: i64,
+    task: Task,
+    /// How many of the pools have been tried for this row.
+    pools_tried: usize,
+    /// The task can go on once the symbols reach this number.
+    waits_for: i64,
+    guess: Option<Guess>,
+    proof: Box<Proof>,
+}
+
+impl Pooling {
+    pub(super) fn new(settings: &Settings) -> Self {
+        // Half of the look-ahead, in frames of the slowest code that is correlated.
+        let patience = ((5.0 * settings.lookahead_seconds) as i64).clamp(LIVE_ROWS, MOST_ROWS);
+        let proof = Box::new(Proof::new());
+        Self {
+            patience,
+            due: 0,
+            task: Task::Spell,
+            pools_tried: 0,
+            waits_for: 0,
+            guess: None,
+            proof,
+        }
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.guess = None;
+        self.move_to(0);
+    }
+
+    /// The position of the row that is due, once it has begun.
+    pub(super) fn position(&self, symbols: &Symbols) -> Option<f64> {
+        (self.due < symbols.end()).then(|| symbols.at(self.due).position)
+    }
+
+    /// Does one task, if one can be done. When the symbols have `ended`, none waits for more.
+    pub(super) fn step(
+        &mut self,
+        symbols: &Symbols,
+        ended: bool,
+        isa: Isa,
+        sight: &mut dyn FnMut(Sighting),
+    ) -> bool {
+        if symbols.end() <= if ended { self.due + FRAME - SLIP } else { self.waits_for } {
+            return false;
+        }
+        isa.run(
+            #[inline(always)]
+            || match self.task {
+                Task::Spell => self.spell(symbols, ended, sight),
+                Task::Prove(reach) => self.prove(symbols, reach, ended, sight),
+                Task::Pool => self.pool(symbols),
+            },
+        );
+        true
+    }
+
+    fn move_to(&mut self, due: i64) {
+        (self.due, self.pools_tried) = (due, 0);
+        self.set(Task::Spell, due + FRAME);
+    }
+
+    fn set(&mut self, task: Task, waits_for: i64) {
+        (self.task, self.waits_for) = (task, waits_for);
+    }
+
+    /// Goes on to the row after `row`.
+    fn pass(&mut self, row: Row) {
+        self.guess = self.guess.filter(|guess| guess.row == row).map(|guess| guess.later(1));
+        self.move_to(row.first + FRAME);
+    }
+
+    #[inline(always)]
+    fn spell(&mut self, symbols: &Symbols, ended: bool, sight: &mut dyn FnMut(Sighting)) {
+        let rows = |first: i64| [false, true].map(|reverse| Row { first, reverse });
+        let is_clear = |row: &Row| row.sync(symbols) > CLEAR_SYNC && row.is_in(symbols);
+        let mut row = rows(self.due).into_iter().find(is_clear);
+        if row.is_none() && self.guess.is_none_or(|guess| guess.row.sync(symbols) < 0.0) {
+            if symbols.end() <= self.due + 2 * FRAME && !ended {
+                return self.set(Task::Spell, self.due + 2 * FRAME);
+            }
+            row = (self.due - SLIP..self.due + FRAME - SLIP).flat_map(rows).find(is_clear);
+        }
+        if let Some(row) = row {
+            let odds = row.columns(symbols, |symbol| symbol.odds);
+            if let Some(word) = Row::spelled(&odds).filter(|_| is_sure(&odds)) {
+                // Symbol 0 belongs to the frame before too, and may be another take's.
+                let is_whole =
+                    row.later(if row.reverse { 1 } else { -1 }).sync(symbols) > 0.0 || row.reverse;
+                sight(row.sighting(
+                    symbols,
+                    word,
+                    if is_whole { Trust::Clean } else { Trust::Doubtful },
+                ));
+                self.guess = self.guess.filter(|guess| guess.word == word);
+                return self.pass(row);
+            }
+        }
+        match self.guess {
+            Some(_) => self.set(Task::Prove(FEW_ROWS), self.due + FRAME),
+            None => self.next_pool(),
+        }
+    }
+
+    #[inline(always)]
+    fn prove(
+        &mut self,
+        symbols: &Symbols,
+        reach: i64,
+        ended: bool,
+        sight: &mut dyn FnMut(Sighting),
+    ) {
+        let Some(guess) = self.guess else { return self.next_pool() };
+        let later_rows = (symbols.end() - 1 - guess.row.first) / FRAME - 1;
+        let after = |rows: i64| guess.row.later(rows + 1).first;
+        match self.proof.weigh(symbols, &guess, reach) {
+            Verdict::Proven => {
+                sight(guess.row.sighting(symbols, guess.word, Trust::Repaired));
+                self.pass(guess.row);
+            }
+            Verdict::Thin if later_rows < FEW_ROWS && !ended => {
+                self.set(self.task, after(later_rows + 1))
+            }
+            Verdict::Thin if reach < MOST_ROWS => {
+                self.set(Task::Prove(MOST_ROWS), after(self.patience))
+            }
+            Verdict::Thin | Verdict::Refuted => self.next_pool(),
+        }
+    }
+
+    fn next_pool(&mut self) {
+        match POOLS.get(self.pools_tried) {
+            Some(&(_, after)) => {
+                self.set(Task::Pool, self.due + (after.min(self.patience) + 2) * FRAME)
+            }
+            None => self.pass(
+                self.guess.map_or(Row { first: self.due, reverse: false }, |guess| guess.row),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn pool(&mut self, symbols: &Symbols) {
+        let (before, after) = POOLS[self.pools_tried];
+        self.pools_tried += 1;
+        let pooled = Guess::pool(symbols, self.due - SLIP, -before..=after.min(self.patience));
+        match pooled.filter(|&pooled| self.guess != Some(pooled)) {
+            Some(guess) => {
+                self.guess = Some(guess);
+                self.set(Task::Prove(FEW_ROWS), guess.row.first + FRAME);
+            }
+            None => self.next_pool(),
+        }
+    }
+}
+
+/// Whether the chance that any symbol is wrong is within the margin.
+#[inline(always)]
+fn is_sure(odds: &row::Columns) -> bool {
+    // All 65 free symbols could be equally near the limit.
+    const LIMIT: f32 = MARGIN + 4.2;
+    odds[..65].iter().fold(true, |sure, odds| sure & (odds.abs() > LIMIT))
+}

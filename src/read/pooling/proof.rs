@@ -1,0 +1,215 @@
+//! Decides whether a guess is proven for one row.
+//!
+//! Every figure is a log-likelihood ratio in nats. The guess is proven when it beats, by
+//! [`MARGIN`], each rival that has another word in that row. A rival may hold for any stretch of
+//! rows around it, and pays [`CHANGE`] for each end at which it gives way to the guess. Where the
+//! guess itself stops fitting, or the symbols end, a rival ends for free.
+
+use super::guess::{Guess, MOST_ROWS};
+use super::row::{COLUMNS, Columns, dot, likelihood, signs};
+use super::symbols::Symbols;
+
+/// A rival may be right once in a million frames at the very threshold, and far less beyond it.
+pub(super) const MARGIN: f32 = 13.8;
+/// One given change, such as a skip of one frame or an edit to one user bit, is taken to come once
+/// in 36,000 frames: a change every 600 frames, of 60 likely kinds.
+const CHANGE: f32 = 10.5;
+/// A row that speaks against the guess by this much is no part of its run.
+const CONTRADICTION: f32 = -10.0;
+/// Each half of a row must agree with the guess by this many standard deviations of chance, and
+/// the whole by this many, which noise does with a probability under one in a million.
+const HALF_PRESENCE: f32 = 3.0;
+const PRESENCE: f32 = 5.3;
+/// Rivals turn over up to this many neighbouring symbols. A single row shows any more.
+const WIDEST_RIVAL: usize = 8;
+/// Rivals that count from another frame.
+const SKIPS: [i64; 4] = [-2, -1, 1, 2];
+/// A symbol that flickers is turned over in one row of five: it pays these for a row either way.
+const FLICKER: (f32, f32) = (0.22, 1.6);
+
+const MOST_SPAN: usize = 2 * MOST_ROWS as usize + 1;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Proven,
+    /// Not proven by the rows at hand; more might do it.
+    Thin,
+    Refuted,
+}
+
+/// One row's symbols, signed so that they are positive where they agree with the guess.
+#[derive(Clone, Copy)]
+struct Support {
+    odds: Columns,
+    values: Columns,
+    /// The guess over each rival count.
+    over_counts: [f32; SKIPS.len() + 1],
+}
+
+pub(super) struct Proof {
+    /// The row in question, then the later rows that fit, then the earlier ones.
+    rows: [Support; MOST_SPAN],
+}
+
+impl Proof {
+    pub(super) fn new() -> Self {
+        let empty = Support {
+            odds: [0.0; COLUMNS],
+            values: [0.0; COLUMNS],
+            over_counts: [0.0; SKIPS.len() + 1],
+        };
+        Self { rows: [empty; MOST_SPAN] }
+    }
+
+    /// Weighs `guess` with up to `reach` rows on each side.
+    #[inline(always)]
+    pub(super) fn weigh(&mut self, symbols: &Symbols, guess: &Guess, reach: i64) -> Verdict {
+        let Some(own) = support(symbols, guess, 0) else { return Verdict::Refuted };
+        if worst_stretch(&own.odds) < MARGIN - 2.0 * CHANGE || !is_present(&own.odds) {
+            return Verdict::Refuted;
+        }
+        self.rows[0] = own;
+        let mut count = 1;
+        let mut ends = [0; 2];
+        for (direction, end) in [1, -1].into_iter().zip(&mut ends) {
+            for frames in 1..=reach.min(MOST_ROWS) {
+                let Some(row) = support(symbols, guess, direction * frames) else { break };
+                self.rows[count] = row;
+                count += 1;
+            }
+            *end = count;
+        }
+        let sides = [&self.rows[1..ends[0]], &self.rows[ends[0]..count]];
+        // Like a clean word, a row needs a neighbour, and a held address needs two.
+        let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
+        let is_proven = witnesses > usize::from(guess.step == 0)
+            && least_margin(&own, sides, |row| row.over_counts) >= MARGIN
+            && margin_over_turned_symbols(&own, sides) >= MARGIN
+            && margin_over_flicker(&self.rows[..count]) >= MARGIN
+            && margin_over_distortion(&self.rows[..count]) >= MARGIN;
+        if is_proven { Verdict::Proven } else { Verdict::Thin }
+    }
+}
+
+/// The support from the row `frames` later, unless it is missing or contradicts the guess.
+#[inline(always)]
+fn support(symbols: &Symbols, guess: &Guess, frames: i64) -> Option<Support> {
+    let there = Some(guess.later(frames)).filter(|there| there.row.is_in(symbols))?;
+    let heard = there.row.columns(symbols, |symbol| symbol.odds);
+    let signs = signs(there.word);
+    let agreement = dot(&heard, &signs);
+    let signed = |columns: Columns| -> Columns {
+        core::array::from_fn(|column| columns[column] * signs[column] * agreement.signum())
+    };
+    let odds = signed(heard);
+    if worst_stretch(&odds) < CONTRADICTION {
+        return None;
+    }
+    // The last rival holds where the guess counts and counts where it holds, from a row away.
+    let other_step = if guess.step != 0 {
+        0
+    } else if guess.row.reverse {
+        -1
+    } else {
+        1
+    };
+    let switched = guess.address + (other_step * frames - 1);
+    let rival = |index: usize| SKIPS.get(index).map_or(switched, |&skip| there.address + skip);
+    let over =
+        |index: usize| 0.5 * agreement.abs() - likelihood(&heard, guess.word_for(rival(index)));
+    let values = signed(there.row.columns(symbols, |symbol| symbol.value));
+    Some(Support { odds, values, over_counts: core::array::from_fn(over) })
+}
+
+/// The least sum of neighbouring symbols.
+#[inline(always)]
+fn worst_stretch(odds: &Columns) -> f32 {
+    let lesser = |a: f32, b: f32| if b < a { b } else { a };
+    let step = |(worst, ending_here): (f32, f32), odds: &f32| {
+        let ending_here = odds + lesser(ending_here, 0.0);
+        (lesser(worst, ending_here), ending_here)
+    };
+    odds.iter().fold((f32::MAX, 0.0), step).0
+}
+
+/// Whether the word shows in the row's own signal. This holds for any noise that is as likely to
+/// be positive as negative.
+#[inline(always)]
+fn is_present(odds: &Columns) -> bool {
+    let stands_out = |odds: &[f32], deviations: f32| {
+        dot(odds, &[1.0; COLUMNS][..odds.len()]) > deviations * dot(odds, odds).sqrt()
+    };
+    let (head, tail) = odds.split_at(COLUMNS / 2);
+    stands_out(odds, PRESENCE) && stands_out(head, HALF_PRESENCE) && stands_out(tail, HALF_PRESENCE)
+}
+
+/// The least margin over `N` rivals, each on its best stretch of rows. `over` gives the guess's
+/// lead over each in one row.
+#[inline(always)]
+fn least_margin<const N: usize>(
+    own: &Support,
+    sides: [&[Support]; 2],
+    over: impl Fn(&Support) -> [f32; N],
+) -> f32 {
+    let mut margins = over(own);
+    for side in sides {
+        let mut beyond = [0.0; N];
+        for lead in side.iter().rev().map(&over) {
+            for (beyond, lead) in beyond.iter_mut().zip(lead) {
+                *beyond = if *beyond + lead < CHANGE { *beyond + lead } else { CHANGE };
+            }
+        }
+        margins.iter_mut().zip(beyond).for_each(|(margin, beyond)| *margin += beyond);
+    }
+    margins.into_iter().fold(f32::MAX, f32::min)
+}
+
+/// Rivals with other user bits, flags or digits: they turn over the same symbols in every row.
+#[inline(always)]
+fn margin_over_turned_symbols(own: &Support, sides: [&[Support]; 2]) -> f32 {
+    // The sync word's own symbols have no rival.
+    const FREE: usize = 65;
+    let mut least = f32::MAX;
+    for width in 1..=WIDEST_RIVAL {
+        let lead = |row: &Support| {
+            let mut sums = [0.0; FREE];
+            for offset in 0..width {
+                sums.iter_mut().zip(&row.odds[offset..]).for_each(|(sum, odds)| *sum += odds);
+            }
+            sums
+        };
+        least = least.min(least_margin(own, sides, lead));
+    }
+    least
+}
+
+/// Rivals in which one symbol comes and goes, as with user bits that are multiplexed.
+#[inline(always)]
+fn margin_over_flicker(rows: &[Support]) -> f32 {
+    let (kept, turned) = FLICKER;
+    let mut margins = rows[0].odds.map(|odds| CHANGE + turned + odds);
+    for row in &rows[1..] {
+        for (margin, odds) in margins.iter_mut().zip(&row.odds) {
+            *margin += if turned + odds < kept { turned + odds } else { kept };
+        }
+    }
+    margins[..65].iter().copied().fold(f32::MAX, f32::min)
+}
+
+/// Pooling beats only noise that differs from row to row. Distortion, and buzz at the frame rate,
+/// do not, so the mean of each column must also stand clear of the scatter of those means.
+#[inline(always)]
+fn margin_over_distortion(rows: &[Support]) -> f32 {
+    let (mut sums, mut weights) = ([0.0; COLUMNS], [f32::MIN_POSITIVE; COLUMNS]);
+    for row in rows {
+        for column in 0..COLUMNS {
+            let (odds, value) = (row.odds[column], row.values[column]);
+            sums[column] += odds;
+            weights[column] += odds.abs() / (value.abs() + 1e-9);
+        }
+    }
+    let means: Columns = core::array::from_fn(|column| sums[column] / weights[column]);
+    let height = means.iter().sum::<f32>() / COLUMNS as f32;
+    let scatter = means.iter().map(|mean| (mean - height).powi(2)).sum::<f32>() / COLUMNS as f32;
+    2.0 * height * means[..65].iter().copied().fold(f32::MAX, f32::min) / (scatter + 1e-6)
+}

@@ -1,0 +1,102 @@
+//! The 81 symbols of one frame, in sending order.
+
+use super::symbols::{FRAME, Symbol, Symbols};
+use crate::read::line::Line;
+use crate::read::sighting::{Sighting, Trust};
+use crate::word::SYNC;
+use crate::{Code, Word};
+
+pub(super) const COLUMNS: usize = FRAME as usize + 1;
+
+pub(super) type Columns = [f32; COLUMNS];
+
+/// Where a frame may lie in the symbols.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Row {
+    /// The number of its earliest symbol.
+    pub(super) first: i64,
+    pub(super) reverse: bool,
+}
+
+impl Row {
+    /// The row `frames` later in time.
+    pub(super) fn later(self, frames: i64) -> Self {
+        Self { first: self.first + frames * FRAME, ..self }
+    }
+
+    pub(super) fn is_in(self, symbols: &Symbols) -> bool {
+        self.first >= symbols.start() && self.first + FRAME < symbols.end()
+    }
+
+    pub(super) fn sync(self, symbols: &Symbols) -> f32 {
+        symbols.sync_of(self.first, self.reverse)
+    }
+
+    #[inline(always)]
+    pub(super) fn columns(self, symbols: &Symbols, part: impl Fn(Symbol) -> f32) -> Columns {
+        let mut columns = [0.0; COLUMNS];
+        for (column, number) in columns.iter_mut().zip(self.first..) {
+            *column = part(symbols.at(number));
+        }
+        if self.reverse {
+            columns.reverse();
+        }
+        columns
+    }
+
+    /// The word that the signs of `odds` spell, if it has a sync word.
+    pub(super) fn spelled(odds: &Columns) -> Option<Word> {
+        let signs =
+            odds.iter().rev().fold(0, |signs: u128, &odds| signs << 1 | u128::from(odds < 0.0));
+        let bits = !(signs ^ signs >> 1);
+        ((bits >> 64) as u16 == SYNC).then(|| Word::from_bits(bits as u64))
+    }
+
+    pub(super) fn sighting(self, symbols: &Symbols, word: Word, trust: Trust) -> Sighting {
+        let line = Line::fit(COLUMNS, |column| symbols.at(self.first + column as i64).position);
+        Sighting {
+            word,
+            code: Code::Ltc,
+            reverse: self.reverse,
+            start: line.at(0) + symbols.delay,
+            end: line.at(COLUMNS - 1) + symbols.delay,
+            trust,
+            power: symbols.power,
+            noise: symbols.noise,
+        }
+    }
+}
+
+/// The signs of a word's symbols, the first positive.
+#[inline(always)]
+pub(super) fn signs(word: Word) -> Columns {
+    // Each zero turns the sign over, so a sign is the parity of the zeros before it.
+    let mut turned = !word.serial(Code::Ltc) << 1;
+    for shift in [1, 2, 4, 8, 16, 32, 64] {
+        turned ^= turned << shift;
+    }
+    let mut signs = [0.0; COLUMNS];
+    for (group, bits) in signs.chunks_mut(32).zip([0, 32, 64].map(|shift| (turned >> shift) as u32))
+    {
+        for (bit, sign) in group.iter_mut().enumerate() {
+            *sign = f32::from_bits(1.0_f32.to_bits() | (bits >> bit) << 31);
+        }
+    }
+    signs
+}
+
+#[inline(always)]
+pub(super) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a_groups.iter().zip(b_groups) {
+        sums = core::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
+/// The log-likelihood of `word` given `odds`, in the polarity that suits it, less a constant.
+#[inline(always)]
+pub(super) fn likelihood(odds: &Columns, word: Word) -> f32 {
+    0.5 * dot(odds, &signs(word)).abs()
+}
