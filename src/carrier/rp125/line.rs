@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::LegacyHeader;
 use super::timing::{TIMING_WORDS, Timing};
 use crate::carrier::System;
 use crate::carrier::anc::Packet;
@@ -55,6 +56,12 @@ impl Line {
         let space = self.words.get_mut(TIMING_WORDS..sav_position(self.system));
         let used = space.and_then(|space| space.get_mut(..words.len()));
         used.map(|used| used.copy_from_slice(&words)).is_some()
+    }
+
+    /// Puts a header of 1984 straight after the EAV, in the top eight bits of six words.
+    pub fn set_legacy_header(&mut self, header: LegacyHeader) {
+        let places = self.words.iter_mut().skip(TIMING_WORDS);
+        places.zip(header.to_bytes()).for_each(|(place, byte)| *place = u16::from(byte) << 2);
     }
 
     /// Replaces the luma of the active line.

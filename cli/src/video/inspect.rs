@@ -1,0 +1,229 @@
+//! `inspect`: reads the time code in video carriers.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use biphase::{Frame, Rate, Timecode, UserBits};
+use clap::ValueEnum;
+use serde_json::Value;
+
+use super::Dialects;
+use super::parse::{self, Options, Source};
+use super::record::{Kind, Record};
+use crate::exit::{self, NoCode, Outcome};
+use crate::flags::OutputFlags;
+use crate::output::refuse_same_file;
+use crate::record::flag_names;
+use crate::text::{count, printable, spreadsheet_text, table};
+
+/// Faults past this many are counted, and left to the records.
+const MOST_FAULTS: usize = 20;
+/// Damage can make up any number of kinds of packet.
+const MOST_TRACKS: usize = 1024;
+const MOST_USER_BITS: usize = 4;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Words, jsonl, bin, v210, y4m, pcap or pcapng; - is standard input
+    file: PathBuf,
+    /// A summary, or a record for each packet or line
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: Format,
+    /// The frame rate, where the file does not show it [default: as found]
+    #[arg(long)]
+    rate: Option<Rate>,
+    /// The pixels in a row of v210 or raw luma [default: as found]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(48..=8192))]
+    width: Option<u16>,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    #[value(alias = "summary")]
+    Text,
+    Csv,
+    Jsonl,
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    if let Some(output) = &args.output.output {
+        refuse_same_file(&args.file, output)?;
+    }
+    let name = args.file.display().to_string();
+    let mut out = args.output.create()?;
+    let mut summary = Summary::default();
+    let mut header = (args.format == Format::Csv).then(|| Record::COLUMNS.join(",") + "\n");
+    let options = Options { rate: args.rate, width: args.width.map(usize::from) };
+    let source = parse::read_file(&args.file, options, |record| {
+        out.write_all(header.take().unwrap_or_default().as_bytes())?;
+        match args.format {
+            Format::Text => {}
+            Format::Csv => write_csv(&mut out, &record)?,
+            Format::Jsonl => writeln!(out, "{}", record.to_json())?,
+        }
+        summary.add(&record);
+        Ok(())
+    })?;
+    out.write_all(header.unwrap_or_default().as_bytes())?;
+    let has_code = summary.rate.is_some();
+    match args.format {
+        Format::Text => summary.write(&mut out, &name, &source)?,
+        _ => summary.faults().iter().for_each(|fault| exit::warn(format_args!("{name}: {fault}"))),
+    }
+    out.finish()?;
+    match has_code {
+        true => Ok(Outcome::Done),
+        false => Err(NoCode(format!("{name}: no time code found ({})", source.form)).into()),
+    }
+}
+
+fn write_csv(out: &mut impl Write, record: &Record) -> Result<()> {
+    let cell = |value: Value| match value {
+        Value::Null => String::new(),
+        Value::String(text) => spreadsheet_text(&printable(text)).into_owned(),
+        Value::Array(names) => names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "),
+        other => other.to_string(),
+    };
+    let mut row = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
+    row.write_record(record.values().map(cell))?;
+    Ok(out.write_all(&row.into_inner()?)?)
+}
+
+#[derive(Default)]
+struct Summary {
+    tracks: BTreeMap<(Option<Arc<str>>, Kind), Track>,
+    /// That of the first time code.
+    rate: Option<Rate>,
+    faults: Vec<String>,
+    fault_count: u64,
+}
+
+/// The records of one kind in one stream.
+#[derive(Default)]
+struct Track {
+    records: u64,
+    first: Option<Frame>,
+    last: Option<Timecode>,
+    jumps: u64,
+    flagged: u64,
+    user_bits: Vec<UserBits>,
+    dialects: Dialects,
+    detail: String,
+}
+
+impl Summary {
+    fn add(&mut self, record: &Record) {
+        if let Some(fault) = &record.meaning.fault {
+            self.fault_count += 1;
+            if self.faults.len() < MOST_FAULTS {
+                self.faults.push(format!("{}: {fault}", record.whereabouts()));
+            }
+            return;
+        }
+        self.rate = self.rate.or(record.timecode.map(|_| record.rate));
+        let key = (record.sighting.stream.clone(), record.meaning.kind);
+        if self.tracks.len() < MOST_TRACKS || self.tracks.contains_key(&key) {
+            self.tracks.entry(key).or_default().add(record);
+        }
+    }
+
+    fn faults(&self) -> Vec<String> {
+        let rest = self.fault_count - self.faults.len() as u64;
+        let more =
+            (rest > 0).then(|| format!("and {rest} more: see the fault column of --format csv"));
+        self.faults.iter().cloned().chain(more).collect()
+    }
+
+    fn write(self, out: &mut impl Write, name: &str, source: &Source) -> io::Result<()> {
+        writeln!(out, "{}: {}", printable(name), source.form)?;
+        let faults = self.faults();
+        let rate = self.rate.map(|rate| {
+            let pairs = if rate.frames_per_word() > 1 { " (a label names two frames)" } else { "" };
+            format!("{rate} fps{pairs}, {}", source.pace.basis)
+        });
+        let mut items = vec![("Rate", rate.into_iter().collect())];
+        let mut tracks = self.tracks.into_iter().peekable();
+        while let Some(((stream, _), _)) = tracks.peek() {
+            let stream = stream.clone();
+            let of_stream =
+                std::iter::from_fn(|| tracks.next_if(|((other, _), _)| *other == stream));
+            items.push(("Stream", stream.iter().map(ToString::to_string).collect()));
+            items.extend(describe(of_stream.map(|((_, kind), track)| (kind, track)).collect()));
+        }
+        items.push(("Faults", if faults.is_empty() { vec!["none".into()] } else { faults }));
+        for (label, lines) in items {
+            for (index, line) in lines.iter().enumerate() {
+                writeln!(out, "  {:13}{}", if index == 0 { label } else { "" }, printable(line))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The labelled lines about one stream.
+fn describe(tracks: Vec<(Kind, Track)>) -> Vec<(&'static str, Vec<String>)> {
+    let (codes, others): (Vec<_>, Vec<_>) =
+        tracks.into_iter().partition(|(_, t)| t.first.is_some());
+    let rows =
+        |tracks: &[(Kind, Track)]| table(tracks.iter().map(|(kind, track)| track.row(*kind)));
+    let mut items = vec![("Time code", rows(&codes))];
+    let atc = codes.iter().filter(|(kind, _)| *kind <= Kind::AtcOther).map(|(_, t)| t.records);
+    if atc.clone().count() > 1 {
+        items[0].1.push(format!("{} in all", count(atc.sum(), "ATC packet")));
+    }
+    if let Some((_, Track { first: Some(first), user_bits, dialects, .. })) =
+        codes.into_iter().next()
+    {
+        let listed: Vec<_> =
+            user_bits.iter().take(MOST_USER_BITS).map(ToString::to_string).collect();
+        let more = if user_bits.len() > listed.len() { " and others" } else { "" };
+        let flags = flag_names(&first, None).join(", ");
+        items.push(("User bits", vec![listed.join(", ") + more]));
+        items.push(("Flags", Some(flags).into_iter().filter(|flags| !flags.is_empty()).collect()));
+        items.extend(dialects.finish().items());
+    }
+    items.push(("Other data", rows(&others)));
+    items
+}
+
+impl Track {
+    fn add(&mut self, record: &Record) {
+        self.records += 1;
+        self.flagged += u64::from(record.meaning.is_flagged);
+        let Some(frame) = record.frame() else {
+            if self.records == 1 {
+                self.detail.clone_from(&record.meaning.detail);
+            }
+            return;
+        };
+        self.first.get_or_insert(frame);
+        let step = self.last.replace(frame.timecode).map(|last| frame.timecode.frames_since(last));
+        self.jumps += u64::from(step.is_some_and(|step| step.abs() > 1));
+        if self.user_bits.len() <= MOST_USER_BITS && !self.user_bits.contains(&frame.user_bits()) {
+            self.user_bits.push(frame.user_bits());
+        }
+        if step != Some(0) && !record.meaning.is_flagged {
+            self.dialects.add(&frame, None);
+        }
+    }
+
+    fn row(&self, kind: Kind) -> [String; 4] {
+        let unit = if matches!(kind, Kind::Vitc | Kind::Rp201) { "line" } else { "packet" };
+        let span =
+            self.first.zip(self.last).map(|(first, last)| format!("{} to {last}", first.timecode));
+        let jumps = (self.jumps > 0).then(|| count(self.jumps, "jump"));
+        let flagged = (self.flagged > 0).then(|| format!("{} flagged invalid", self.flagged));
+        let remarks: Vec<_> = jumps.into_iter().chain(flagged).collect();
+        [
+            kind.to_string(),
+            count(self.records, unit),
+            span.unwrap_or(self.detail.clone()),
+            remarks.join(", "),
+        ]
+    }
+}

@@ -1,0 +1,126 @@
+//! The forms `words` and `jsonl`, and text as editors and shells save it.
+
+use std::io::Read;
+
+use anyhow::{Context, Result, ensure};
+use biphase::carrier::Field;
+use biphase::carrier::anc::{self, Packet};
+use biphase::carrier::vitc::VitcError;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use serde_json::Value;
+
+use super::{Sink, next_block};
+use crate::video::record::{Place, Sighting, Signal};
+
+const BLOCK_BYTES: usize = 1 << 16;
+/// Far more than the longest packet's record.
+const LONGEST_LINE_BYTES: usize = 1 << 16;
+const NO_PACKET: &str = "this is neither hex words nor the 90 bits of VITC";
+
+/// By its byte order mark, or by the nulls that UTF-16 gives to plain letters.
+pub fn encoding_of(head: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(head), head) {
+        (Some((encoding, _)), _) => encoding,
+        (None, [1..=0x7F, 0, 1..=0x7F, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=0x7F, 0, 1..=0x7F, ..]) => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+pub(super) fn is_text(head: &[u8]) -> bool {
+    let (text, ..) = encoding_of(head).decode(&head[..head.len().min(256)]);
+    let odd = |c: char| c.is_control() && !c.is_whitespace();
+    !text.contains(odd) && 2 * text.chars().filter(char::is_ascii).count() >= text.chars().count()
+}
+
+pub(super) fn read(bytes: impl Read, sink: Sink) -> Result<String> {
+    let (mut is_json, mut has_signal, mut unread) = (false, false, 0);
+    for_each_line(bytes, |number, line| {
+        let line =
+            line.trim_matches(|c: char| c.is_whitespace() || "\u{FEFF}\u{200B}\u{1A}".contains(c));
+        if line.is_empty() || line.starts_with('#') {
+            return Ok(());
+        }
+        let place = Place("line", number);
+        is_json |= line.starts_with('{');
+        let found = match line.starts_with('{') {
+            true => sightings_of_json(line, place),
+            false => {
+                signals(line).map(|all| all.into_iter().map(|s| Sighting::new(place, s)).collect())
+            }
+        };
+        has_signal |= found.is_some();
+        unread += u64::from(found.is_none());
+        ensure!(
+            has_signal || unread < 10,
+            "it is text, but not packets as hex words, VITC or jsonl"
+        );
+        let damage = || vec![Sighting::new(place, Signal::Damage(NO_PACKET.into()))];
+        found.unwrap_or_else(damage).into_iter().try_for_each(&mut *sink)
+    })?;
+    ensure!(has_signal, "it is text, but not packets as hex words, VITC or jsonl");
+    Ok(if is_json { "jsonl" } else { "words" }.into())
+}
+
+/// Lines may end in LF, CR LF or CR.
+fn for_each_line(
+    mut bytes: impl Read,
+    mut each: impl FnMut(u64, &str) -> Result<()>,
+) -> Result<()> {
+    let (mut block, mut text, mut number) = (Vec::new(), String::new(), 0);
+    let mut has_more = next_block(&mut bytes, BLOCK_BYTES, &mut block)?;
+    let mut decoder = encoding_of(&block).new_decoder();
+    loop {
+        text.reserve(decoder.max_utf8_buffer_length(block.len()).context("a block is too long")?);
+        let _ = decoder.decode_to_string(&block, &mut text, !has_more);
+        let mut rest = text.as_str();
+        // A CR at the very end may yet be followed by its LF.
+        while let Some(end) = rest.find(['\r', '\n']).filter(|&end| &rest[end..] != "\r") {
+            number += 1;
+            each(number, &rest[..end])?;
+            rest = &rest[end + if rest[end..].starts_with("\r\n") { 2 } else { 1 }..];
+        }
+        if !has_more {
+            return each(number + 1, rest);
+        }
+        ensure!(rest.len() <= LONGEST_LINE_BYTES, "line {} is longer than 64 KiB", number + 1);
+        text = rest.to_owned();
+        has_more = next_block(&mut bytes, BLOCK_BYTES, &mut block)?;
+    }
+}
+
+fn sightings_of_json(line: &str, place: Place) -> Option<Vec<Sighting>> {
+    let record: Value = serde_json::from_str(line).ok()?;
+    let Some(words) = record.get("words")?.as_str() else { return Some(Vec::new()) };
+    let sighting = |signal| Sighting {
+        stream: record["stream"].as_str().map(Into::into),
+        seconds: record["seconds"].as_f64(),
+        rate: record["rate"].as_str().and_then(|rate| rate.parse().ok()),
+        line: record["line"].as_u64().and_then(|line| line.try_into().ok()),
+        field: record["field"].as_u64().map(|field| Field::from_mark(field == 2)),
+        ..Sighting::new(place, signal)
+    };
+    Some(signals(words)?.into_iter().map(sighting).collect())
+}
+
+/// VITC as bits, or packets as hex words with or without the flag.
+fn signals(text: &str) -> Option<Vec<Signal>> {
+    match text.parse() {
+        Ok(vitc) => return Some(vec![Signal::Vitc(vitc)]),
+        Err(VitcError::Absent) => {}
+        Err(error) => return Some(vec![Signal::Damage(error.to_string())]),
+    }
+    let word = |token: &str| {
+        let token = token.to_ascii_lowercase();
+        let digits = token.trim_start_matches("0x").trim_end_matches('h');
+        u16::from_str_radix(digits, 16).ok().filter(|&word| word <= 0x3FF)
+    };
+    let tokens = text.split(|c: char| c.is_whitespace() || ",;\"".contains(c));
+    let mut words =
+        tokens.filter(|token| !token.is_empty()).map(word).collect::<Option<Vec<_>>>()?;
+    if Packet::find_all(&words).next().is_none() {
+        words.splice(..0, anc::FLAG);
+    }
+    let packets = Packet::find_all(&words).map(|(_, packet)| Signal::Packet(packet));
+    (words.len() > 2 * anc::FLAG.len()).then(|| packets.collect())
+}
