@@ -23,6 +23,11 @@ pub struct ScriptFlags {
 }
 
 impl ScriptFlags {
+    /// The files that will be read.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.slate.iter().chain(&self.from)
+    }
+
     /// Reads the file, if one is named, and changes `settings` to suit. `rate` is the user's.
     pub fn load(&self, settings: &mut Settings, rate: Option<Rate>) -> Result<Option<Script>> {
         if let Some(path) = &self.slate {
