@@ -134,7 +134,7 @@ impl Contents {
             };
             let length = stream.seconds().or(probe.seconds()).map(|s| samples_in(s, format));
             let mut track = Track::new(format, length, Decoder::Ffmpeg { stream: stream.index });
-            track.codec = Some(stream.codec_name.clone()).filter(|name| !name.starts_with("pcm_s"));
+            track.codec = Some(stream.codec_name.clone()).filter(|name| !name.starts_with("pcm_"));
             tracks.push(track.edited(edit)?);
         }
         let video_fps = probe.video().map(|video| video.fps());

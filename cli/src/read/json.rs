@@ -87,7 +87,7 @@ fn of_moment(moment: Moment) -> Value {
     })
 }
 
-fn of_run(run: &Run) -> Value {
+pub fn of_run(run: &Run) -> Value {
     json!({
         "first": run.first().timecode.to_string(),
         "last": run.last().timecode.to_string(),
@@ -109,7 +109,7 @@ fn of_run(run: &Run) -> Value {
     })
 }
 
-fn of_gap(gap: &Gap) -> Value {
+pub fn of_gap(gap: &Gap) -> Value {
     json!({
         "after": gap.after.to_string(),
         "start": rounded(gap.start, 3),

@@ -22,8 +22,11 @@ use crate::progress::{self, Progress, Share};
 use crate::record::{Form, Records};
 use crate::scan::{Scan, Search};
 use crate::{parallel, text};
+pub use json::{of_gap, of_run};
 use overview::Row;
 use report::Report;
+pub use report::drift_ppm;
+pub use summary::describe_drift;
 
 /// A file's records wait for their turn in memory up to this size, and then on disk.
 const SPOOL_BYTES: usize = 256 << 10;

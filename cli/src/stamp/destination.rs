@@ -60,7 +60,9 @@ impl Destination {
             return self.path.clone();
         }
         let path = self.path.join(&clip.relative);
+        let is_compressed = media.contents.tracks.iter().all(|track| track.codec.is_some());
         let (kept, new): (&[&str], _) = match media.contents.video_fps {
+            Some(_) if is_compressed => (&video::ENDINGS, "mp4"),
             Some(_) => (&video::ENDINGS, "mov"),
             None => (&["wav", "bwf", "rf64"], "wav"),
         };

@@ -11,12 +11,13 @@ use biphase::{Rate, Timecode};
 use super::Stamped;
 use crate::folder::has_ending;
 use crate::media::Media;
-use crate::media::ffmpeg::{self, Probe, Running};
+use crate::media::ffmpeg::{self, Probe, Running, Stream};
 use crate::output::Output;
 use crate::text;
 
 /// The containers that can hold a time code track.
 pub const ENDINGS: [&str; 4] = ["mov", "mp4", "m4v", "mxf"];
+const PLAIN_SAMPLES: &str = "pcm_s24le";
 
 /// Whether the copy is to have a picture. A name that ends in `.wav` asks for the sound alone.
 pub fn is_wanted(media: &Media, path: &Path) -> bool {
@@ -110,6 +111,24 @@ fn copy_streams(command: &mut Command, probe: &Probe, warnings: &mut Vec<String>
         }
     }
     command.args(["-c", "copy", "-map_metadata", "0"]);
+    for (index, stream) in sound(probe) {
+        if lossless_codec(stream).is_some_and(|codec| codec != stream.codec_name) {
+            command.args([&format!("-c:a:{index}"), PLAIN_SAMPLES]);
+        }
+    }
+}
+
+/// The audio streams of the copy, with their numbers there.
+fn sound(probe: &Probe) -> impl Iterator<Item = (usize, &Stream)> {
+    probe.audio().filter(|stream| !stream.codec_name.is_empty()).enumerate()
+}
+
+/// The codec that a lossless stream can be written in. Discs and AVCHD pack samples their own way.
+fn lossless_codec(stream: &Stream) -> Option<&str> {
+    match &*stream.codec_name {
+        "pcm_bluray" | "pcm_dvd" => Some(PLAIN_SAMPLES),
+        codec => (codec.starts_with("pcm_") || ["alac", "flac"].contains(&codec)).then_some(codec),
+    }
 }
 
 /// Codes the track that holds `channel` again, with that channel silent.
@@ -119,7 +138,7 @@ fn mute(
     mut channel: usize,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let mut tracks = probe.audio().filter(|stream| !stream.codec_name.is_empty()).enumerate();
+    let mut tracks = sound(probe);
     let (index, stream) = loop {
         let (index, stream) = tracks.next().context("ffmpeg does not see the code's channel")?;
         if channel < stream.channels {
@@ -132,11 +151,11 @@ fn mute(
         .map(|number| if number == channel { "0".into() } else { format!("val({number})") })
         .collect();
     command.args([format!("-filter:a:{index}"), format!("aeval={}:c=same", values.join("|"))]);
-    let codec = &*stream.codec_name;
-    if codec.starts_with("pcm_") || ["alac", "flac"].contains(&codec) {
+    if let Some(codec) = lossless_codec(stream) {
         command.args([&format!("-c:a:{index}"), codec]);
     } else {
-        let bits_per_second = (160_000 * stream.channels).to_string();
+        let (codec, bits_per_second) =
+            (&stream.codec_name, (160_000 * stream.channels).to_string());
         command.args([&format!("-c:a:{index}"), "aac", &format!("-b:a:{index}"), &bits_per_second]);
         warnings.push(format!("muting a channel of its {codec} sound took coding it again as AAC"));
     }
