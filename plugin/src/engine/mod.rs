@@ -1,0 +1,151 @@
+//! The audio thread's work, free of any plugin format. Only [`Engine::new`] allocates.
+
+mod listen;
+mod mix;
+mod source;
+mod stripe;
+#[cfg(test)]
+mod tests;
+
+use biphase::SettingError;
+use biphase::follow::Regenerator;
+use biphase::generate::Settings;
+
+use crate::params::{Controls, Mode};
+use crate::readout::{Activity, Readout};
+use listen::Listener;
+use mix::Mixer;
+use source::Sources;
+use stripe::Stripe;
+
+/// Blocks of any size are worked through this many samples at a time.
+const CHUNK: usize = 512;
+const MOST_CHANNELS: usize = 2;
+/// In samples: years at any sample rate, and far from overflow.
+const FARTHEST: i64 = 1 << 46;
+
+/// What the host says of its timeline. Positions are those of a block's first sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Playhead {
+    Unknown,
+    Stopped(i64),
+    Playing(i64),
+}
+
+impl Playhead {
+    pub fn new(position: Option<i64>, playing: bool) -> Self {
+        match position.filter(|position| (-FARTHEST..FARTHEST).contains(position)) {
+            Some(position) if playing => Self::Playing(position),
+            Some(position) => Self::Stopped(position),
+            None => Self::Unknown,
+        }
+    }
+
+    fn after(self, samples: usize) -> Self {
+        match self {
+            Self::Playing(position) => Self::Playing(position + samples as i64),
+            standing => standing,
+        }
+    }
+}
+
+/// Whether `position` carries on from `expected`. Hosts that round their positions slip by a
+/// sample now and then, and a slip of up to a third of a half bit does no harm.
+fn follows_on(position: i64, expected: i64, sample_rate: u32) -> bool {
+    position.abs_diff(expected) <= u64::from(sample_rate / 20_000)
+}
+
+pub struct Engine {
+    sample_rate: u32,
+    sources: Sources,
+    stripe: Stripe,
+    listener: Listener,
+    regenerator: Regenerator,
+    mixer: Mixer,
+}
+
+impl Engine {
+    pub fn new(sample_rate: u32) -> Result<Self, SettingError> {
+        let mut settings = Settings::default();
+        settings.sample_rate = sample_rate;
+        // The mixer sets the level, so that it can change smoothly.
+        settings.level_dbfs = 0.0;
+        Ok(Self {
+            sample_rate,
+            stripe: Stripe::new(settings)?,
+            listener: Listener::new(sample_rate)?,
+            regenerator: Regenerator::new(settings)?,
+            sources: Sources::new(sample_rate),
+            mixer: Mixer::new(sample_rate),
+        })
+    }
+
+    /// Forgets all that came before, so that a bounce is the same each time.
+    pub fn reset(&mut self) {
+        self.sources.reset();
+        self.stripe.reset();
+        self.listener.reset();
+        self.regenerator.reset();
+        self.mixer.reset();
+    }
+
+    /// Turns one block of input into output, in place. All channels are of one length.
+    pub fn process(
+        &mut self,
+        controls: &Controls,
+        playhead: Playhead,
+        channels: &mut [&mut [f32]],
+    ) -> Readout {
+        let length = channels.first().map_or(0, |samples| samples.len());
+        let count = channels.len().min(MOST_CHANNELS);
+        let mut readout = Readout::default();
+        for from in (0..length).step_by(CHUNK) {
+            let mut chunks: [&mut [f32]; MOST_CHANNELS] = Default::default();
+            for (chunk, samples) in chunks.iter_mut().zip(channels.iter_mut()) {
+                *chunk = &mut samples[from..length.min(from + CHUNK)];
+                chunk.iter_mut().filter(|sample| !sample.is_finite()).for_each(|bad| *bad = 0.0);
+            }
+            let latest = self.process_chunk(controls, playhead.after(from), &mut chunks[..count]);
+            readout = Readout { peak: readout.peak.max(latest.peak), ..latest };
+        }
+        readout
+    }
+
+    fn process_chunk(
+        &mut self,
+        controls: &Controls,
+        playhead: Playhead,
+        channels: &mut [&mut [f32]],
+    ) -> Readout {
+        let code = &mut [0.0; CHUNK][..channels[0].len()];
+        // Taken before the input is read, so that a jump is not applied before it has happened.
+        let clock = self.listener.clock().filter(|_| controls.mode == Mode::Regenerate);
+        let position = self.listener.position() - controls.trim as f64;
+        let (cue, readout) = if controls.mode == Mode::Generate {
+            self.listener.reset();
+            let (cue, activity) = self.sources.cue(controls, playhead, code.len());
+            let shown = cue.map(|cue| cue.shown(self.sample_rate));
+            let cue = cue.filter(|_| activity != Activity::Stopped);
+            (cue, Readout { activity, shown, ..Readout::default() })
+        } else {
+            (None, self.listener.listen(controls, playhead, channels))
+        };
+
+        // After a change of mode, whichever is sounding ends before the other begins.
+        if !self.regenerator.is_silent() || clock.is_some() && self.stripe.is_silent() {
+            self.regenerator.render(clock.as_ref(), position, code);
+        } else {
+            self.stripe.render(cue.as_ref(), code);
+        }
+        self.mixer.mix(controls, code, channels);
+
+        match controls.mode {
+            Mode::Generate => Readout { peak: peak(code) * mix::code_gain(controls), ..readout },
+            Mode::Read | Mode::Regenerate => readout,
+        }
+    }
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+}
