@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::io::{self, Write};
 
 use biphase::run::Moment;
 use unicode_width::UnicodeWidthStr;
@@ -48,7 +49,20 @@ pub fn moment(moment: Moment) -> String {
     format!("{} + {samples} {unit} ({:.2} frame)", moment.timecode, moment.subframe().min(0.99))
 }
 
-/// Lines of cells in columns, two spaces apart, safe for a terminal.
+/// Writes a summary's lines beside their labels. A label with no lines is left out.
+pub fn write_items<'a>(
+    out: &mut impl Write,
+    items: impl IntoIterator<Item = (&'a str, Vec<String>)>,
+) -> io::Result<()> {
+    for (label, lines) in items {
+        for (index, line) in lines.iter().enumerate() {
+            writeln!(out, "  {:13}{}", if index == 0 { label } else { "" }, printable(line))?;
+        }
+    }
+    Ok(())
+}
+
+/// Lines of cells in columns, two spaces apart, safe for a terminal. Empty columns are left out.
 pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Vec<String> {
     let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(printable)).collect();
     let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
@@ -56,7 +70,8 @@ pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Vec
     let line = |row: &[String; N]| {
         let padded =
             |(cell, width): (&String, usize)| cell.clone() + &" ".repeat(width + 2 - cell.width());
-        row.iter().zip(widths).map(padded).collect::<String>().trim_end().to_owned()
+        let cells = row.iter().zip(widths).filter(|(_, width)| *width > 0);
+        cells.map(padded).collect::<String>().trim_end().to_owned()
     };
     rows.iter().map(line).collect()
 }

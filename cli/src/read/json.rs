@@ -68,6 +68,8 @@ pub fn of_report(report: &Report) -> Value {
         "frames": tally.frames(),
         "user_bits": user_bits.iter().map(ToString::to_string).collect::<Value>(),
         "more_user_bits": more_user_bits,
+        "user_text": report.user_text(),
+        "dialects": report.dialects.to_json(),
         "flags": first.map(|frame| flag_names(frame, report.standard)),
         "run_count": tally.run_count(),
         "runs": tally.runs().iter().map(of_run).collect::<Value>(),

@@ -21,6 +21,7 @@ use crate::output::{Output, refuse_same_file};
 use crate::progress::{self, Progress, Share};
 use crate::record::{Form, Records};
 use crate::scan::{Scan, Search};
+use crate::video::Dialects;
 use crate::{parallel, text};
 pub use json::{of_gap, of_run};
 use overview::Row;
@@ -180,8 +181,9 @@ fn read(args: &Args, media: &mut Media, out: &mut impl Write) -> Result<Vec<Repo
                 records.write_title(out, &media.name, scan.channel())?;
             }
         }
-        let is_live = media.is_pipe();
+        let (is_live, mut dialects) = (media.is_pipe(), Dialects::default());
         let found = scan.finish(|frame| {
+            dialects.add(frame, args.standard);
             if let Some(records) = &mut records {
                 records.write(out, frame)?;
                 if is_live {
@@ -195,7 +197,7 @@ fn read(args: &Args, media: &mut Media, out: &mut impl Write) -> Result<Vec<Repo
             media.take_warnings();
             bail!("{}: it is cut short; {}", media.name, found.absence());
         }
-        reports.push(Report::new(media, found, args.standard)?);
+        reports.push(Report::new(media, found, dialects.finish(), args.standard)?);
     }
     out.flush()?;
     Ok(reports)

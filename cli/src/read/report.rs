@@ -2,13 +2,17 @@
 
 use anyhow::Result;
 use biphase::run::{Moment, Motion, Run};
-use biphase::{Rate, Standard};
+use biphase::user_bits::DateZone;
+use biphase::{Rate, Standard, UserFormat};
 
 use crate::media::{Format, Media, Place, StoredTime};
+use crate::record::flags;
 use crate::scan::Found;
+use crate::video::slate::Decoded;
 
 pub struct Report {
     pub found: Found,
+    pub dialects: Decoded,
     pub container: String,
     pub codec: Option<String>,
     /// Of the track that was read.
@@ -22,10 +26,16 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(media: &Media, found: Found, standard: Option<Standard>) -> Result<Self> {
+    pub fn new(
+        media: &Media,
+        found: Found,
+        dialects: Decoded,
+        standard: Option<Standard>,
+    ) -> Result<Self> {
         let track = media.track_of(found.channel)?;
         let mut report = Self {
             found,
+            dialects,
             container: media.contents.container.clone(),
             codec: track.codec.clone(),
             format: track.format,
@@ -55,6 +65,16 @@ impl Report {
     /// The time at the last sample, by the last run.
     pub fn end(&self) -> Option<Moment> {
         Some(self.found.tally.runs().last()?.time_at(self.found.length as f64 - 1.0))
+    }
+
+    /// The characters or the date in the first frame's user bits, if its flags declare either.
+    pub fn user_text(&self) -> Option<String> {
+        let first = self.found.tally.runs().first()?.first();
+        match flags(first, self.standard).user_format {
+            UserFormat::Characters => Some(first.user_bits().characters()?.iter().collect()),
+            UserFormat::Date => Some(DateZone::from_user_bits(first.user_bits())?.to_string()),
+            _ => None,
+        }
     }
 
     /// The metadata's time as a label, if it or the code gives a rate.

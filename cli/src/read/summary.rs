@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use biphase::Code;
 use biphase::run::{Motion, Run};
-use biphase::{Code, Frame};
 
 use super::report::{Report, drift_ppm, quality};
 use crate::record::{flag_names, rounded};
@@ -17,12 +17,7 @@ pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(out, "{}: {}", printable(&report.found.name), printable(describe_file(report)))?;
     let mut items = code_items(report).unwrap_or_else(|| vec![("Code", vec!["none".into()])]);
     items.push(("Metadata", describe_stored(report).into_iter().collect()));
-    for (label, lines) in items {
-        for (index, line) in lines.iter().enumerate() {
-            writeln!(out, "  {:13}{}", if index == 0 { label } else { "" }, printable(line))?;
-        }
-    }
-    Ok(())
+    text::write_items(out, items)
 }
 
 fn describe_file(report: &Report) -> String {
@@ -44,18 +39,20 @@ fn code_items(report: &Report) -> Option<Vec<(&'static str, Vec<String>)>> {
     let level = rounded(main.level_dbfs(), 1);
     let position = rounded(first.start, 2);
     let flags = flag_names(first, report.standard);
-    Some(vec![
+    let mut items = vec![
         ("Channel", vec![describe_channel(report)]),
         ("Code", vec![format!("{code} at {level:.1} dBFS")]),
         ("Rate", vec![format!("{} fps", main.rate())]),
         ("Speed", vec![format!("{:.6}x ({})", main.speed(), describe_drift(main))]),
         ("Sample 0", vec![text::moment(report.start()?)]),
         ("First frame", vec![format!("{} at sample {position:.2}", first.timecode)]),
-        ("User bits", describe_user_bits(report, first)),
+        ("User bits", vec![describe_user_bits(report)]),
         ("Flags", (!flags.is_empty()).then(|| flags.join(", ")).into_iter().collect()),
-        ("Runs", describe_runs(report)),
-        ("Gaps", describe_gaps(tally, report.found.sample_rate)),
-    ])
+    ];
+    items.extend(report.dialects.items());
+    items.push(("Runs", describe_runs(report)));
+    items.push(("Gaps", describe_gaps(tally, report.found.sample_rate)));
+    Some(items)
 }
 
 fn describe_channel(report: &Report) -> String {
@@ -75,11 +72,13 @@ pub fn describe_drift(run: &Run) -> String {
     }
 }
 
-fn describe_user_bits(report: &Report, first: &Frame) -> Vec<String> {
+fn describe_user_bits(report: &Report) -> String {
     let (values, more) = report.found.tally.user_bits();
-    let listed: Vec<String> = values.iter().map(ToString::to_string).collect();
-    let _ = first;
-    vec![listed.join(", ") + if more { " and others" } else { "" }]
+    let mut listed: Vec<String> = values.iter().map(ToString::to_string).collect();
+    if let Some((first, text)) = listed.first_mut().zip(report.user_text()) {
+        *first += &format!(" ({text})");
+    }
+    listed.join(", ") + if more { " and others" } else { "" }
 }
 
 fn describe_runs(report: &Report) -> Vec<String> {

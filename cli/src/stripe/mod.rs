@@ -11,6 +11,7 @@ use crate::flags::{self, GeneratorFlags, Length, value};
 use crate::media::{Encoding, Format, Media};
 use crate::output::{Output, refuse_same_file};
 use crate::progress::Progress;
+use crate::video::{Script, ScriptFlags};
 use crate::wav::{Chunks, Stamp, Writer};
 
 const BLOCK_SAMPLES: usize = 1 << 14;
@@ -23,13 +24,15 @@ pub struct Args {
     #[arg(value_name = "OUT.wav", required_unless_present = "output")]
     file: Option<PathBuf>,
     /// The same as OUT.wav
-    #[arg(short, long, value_name = "FILE", conflicts_with = "file", hide_short_help = true)]
+    #[arg(short, long, value_name = "FILE", conflicts_with = "file")]
     output: Option<PathBuf>,
     /// The length, as 90, 90s, 10m, 1h30m, 250f or a time code [default: 1m]
     #[arg(long, value_name = "LENGTH", allow_hyphen_values = true)]
     duration: Option<Length>,
     #[command(flatten)]
     generator: GeneratorFlags,
+    #[command(flatten)]
+    script: ScriptFlags,
     /// A multiple of play speed; negative for reverse
     #[arg(long, default_value = "1", allow_hyphen_values = true, value_parser = value::speed)]
     speed: f64,
@@ -69,6 +72,7 @@ enum Depth {
 pub fn run(args: &Args) -> Result<Outcome> {
     let path = args.file.as_ref().or(args.output.as_ref()).expect("clap requires one of the two");
     crate::wav::refuse_other_ending(path)?;
+    args.script.files().chain(&args.onto).try_for_each(|input| refuse_same_file(input, path))?;
     match &args.onto {
         Some(recording) => onto(args, recording, path)?,
         None => alone(args, path)?,
@@ -79,17 +83,22 @@ pub fn run(args: &Args) -> Result<Outcome> {
 /// The code to be written.
 struct Stripe {
     generator: Generator,
+    script: Option<Script>,
 }
 
 impl Stripe {
     fn new(args: &Args, sample_rate: u32) -> Result<Self> {
         let mut settings = args.generator.settings(sample_rate)?;
         settings.speed = args.speed;
-        Ok(Self { generator: Generator::new(settings)? })
+        let script = args.script.load(&mut settings, args.generator.time.rate)?;
+        Ok(Self { generator: Generator::new(settings)?, script })
     }
 
     fn word(&self, index: i64) -> Option<Word> {
-        Some(flags::dated(&self.generator, index))
+        match &self.script {
+            Some(script) => script.word(&self.generator, index),
+            None => Some(flags::dated(&self.generator, index)),
+        }
     }
 
     fn render(&self, position: u64, out: &mut [f32]) {
@@ -116,7 +125,8 @@ impl Stripe {
 fn alone(args: &Args, path: &Path) -> Result<()> {
     let sample_rate = args.sample_rate.unwrap_or(USUAL_SAMPLE_RATE);
     let stripe = Stripe::new(args, sample_rate)?;
-    let length = stripe.samples(args.duration.as_ref().unwrap_or(&USUAL_LENGTH))?;
+    let length = args.duration.clone().or_else(|| stripe.script.as_ref()?.length());
+    let length = stripe.samples(&length.unwrap_or(USUAL_LENGTH))?;
     ensure!(length > 0, "--duration must be more than zero");
     let encoding = match args.bits {
         Depth::Sixteen => Encoding::S16,
@@ -137,7 +147,6 @@ fn alone(args: &Args, path: &Path) -> Result<()> {
 }
 
 fn onto(args: &Args, recording: &Path, path: &Path) -> Result<()> {
-    refuse_same_file(recording, path)?;
     let mut media = Media::open(recording, None)?;
     let mut audio = media.whole_audio()?;
     let mut format = audio.format();

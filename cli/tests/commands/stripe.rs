@@ -93,6 +93,28 @@ fn a_date_turns_over_at_midnight() {
     let frames = scratch.frames("a.wav");
     assert_eq!([&frames[4]["user_bits"], &frames[5]["user_bits"]], ["07261231", "07270101"]);
     assert_eq!(frames[0]["flags"], "date");
+    assert!(scratch.ok("read a.wav").contains("07261231 (2026-12-31 UTC-07:00)"));
+}
+
+#[test]
+fn a_slate_is_sent_and_shown() {
+    let scratch = Scratch::new();
+    scratch.write("slate.toml", "scene = \"12A\"\ntake = \"3\"\n");
+    scratch.ok("stripe a.wav --slate slate.toml --duration 2");
+    assert!(scratch.ok("read a.wav").contains("12A"));
+    assert!(scratch.summary("a.wav")["dialects"]["slates"].to_string().contains("12A"));
+}
+
+#[test]
+fn packets_become_the_stripe_that_they_came_from() {
+    let scratch = Scratch::new();
+    scratch.ok("stripe a.wav --start 10:00:00:00 --duration 30f --user-text REEL");
+    scratch.ok("convert a.wav --to atc --format words -o a.txt");
+    scratch.ok("stripe b.wav --from a.txt");
+    // The edges at the two ends differ, since no word lies beyond the packets.
+    let [a, b] = ["a.wav", "b.wav"].map(|name| scratch.read_wav(name).remove(0));
+    assert!(a.len() == b.len() && a[20..57_580] == b[20..57_580]);
+    assert!(scratch.ok("read b.wav").contains("5245454C (REEL)"));
 }
 
 #[test]
