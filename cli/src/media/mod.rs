@@ -11,6 +11,7 @@ mod origin;
 mod pcm;
 mod stored;
 mod track;
+mod unpack;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};

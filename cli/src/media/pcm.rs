@@ -58,9 +58,6 @@ impl Format {
     }
 }
 
-/// An integer sample, moved to the top of 32 bits, times this is within ±1.
-const UNIT: f32 = 1.0 / 2_147_483_648.0;
-
 impl Encoding {
     pub const fn bytes(self) -> usize {
         match self {
@@ -83,32 +80,7 @@ impl Encoding {
 
     /// Fills `out` from the samples that lie every `stride` bytes from the start of `bytes`.
     pub fn decode(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2, as was just checked.
-            return unsafe { self.decode_with_avx2(bytes, stride, out) };
-        }
-        self.decode_portably(bytes, stride, out);
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn decode_with_avx2(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
-        self.decode_portably(bytes, stride, out);
-    }
-
-    #[inline(always)]
-    fn decode_portably(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
-        let top = |bytes: [u8; 4]| i32::from_le_bytes(bytes) as f32 * UNIT;
-        match self {
-            Self::U8 => gather(bytes, stride, out, |[a]| top([0, 0, 0, a ^ 0x80])),
-            Self::S16 => gather(bytes, stride, out, |b| f32::from(i16::from_le_bytes(b)) / 32768.0),
-            Self::S24 => gather(bytes, stride, out, |[a, b, c]| top([0, a, b, c])),
-            Self::S24In32 => gather(bytes, stride, out, |[a, b, c, _]| top([0, a, b, c])),
-            Self::S32 => gather(bytes, stride, out, top),
-            Self::F32 => gather(bytes, stride, out, f32::from_le_bytes),
-            Self::F64 => gather(bytes, stride, out, |b| f64::from_le_bytes(b) as f32),
-        }
+        super::unpack::unpack(self, bytes, stride, out);
     }
 
     /// Stores `samples` every `stride` bytes from the start of `bytes`. Integers are rounded, and
@@ -130,24 +102,6 @@ impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let bits = if *self == Self::S24In32 { 24 } else { 8 * self.bytes() };
         write!(f, "{bits}-bit{}", if self.is_float() { " float" } else { "" })
-    }
-}
-
-#[inline(always)]
-fn gather<const N: usize>(
-    bytes: &[u8],
-    stride: usize,
-    out: &mut [f32],
-    value: impl Fn([u8; N]) -> f32,
-) {
-    if stride == N {
-        for (out, sample) in out.iter_mut().zip(bytes.as_chunks().0) {
-            *out = value(*sample);
-        }
-    } else {
-        for (out, sample) in out.iter_mut().zip(bytes.chunks(stride)) {
-            *out = sample.first_chunk().map_or(0.0, |sample| value(*sample));
-        }
     }
 }
 
@@ -209,24 +163,5 @@ mod tests {
         S16.encode(&[1.0, -7.0, f32::NAN, 1.6 / 32768.0, -1.6 / 32768.0], &mut bytes, 2);
         let values = bytes.as_chunks().0.iter().map(|pair| i16::from_le_bytes(*pair));
         assert!(values.eq([32767, -32768, 0, 2, -2]));
-    }
-
-    #[test]
-    fn any_channel_of_any_length_decodes_as_its_samples_do_alone() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..2000 {
-            let encoding = random.choice([U8, S16, S24, S24In32, S32]).unwrap();
-            let (width, channels, length) =
-                (encoding.bytes(), random.usize(1..10), random.usize(1..80));
-            let bytes: Vec<u8> = (0..width * channels * length).map(|_| random.u8(..)).collect();
-            let from = &bytes[width * random.usize(..channels)..];
-            let mut together = vec![0.0; length];
-            encoding.decode(from, width * channels, &mut together);
-            for (sample, bytes) in together.iter().zip(from.chunks(width * channels)) {
-                let mut alone = [0.0];
-                encoding.decode_portably(&bytes[..width], width, &mut alone);
-                assert_eq!(*sample, alone[0]);
-            }
-        }
     }
 }
