@@ -75,8 +75,9 @@ fn atc_vector_from_real_equipment() {
 
 #[test]
 fn atc_vectors_from_the_shared_captures() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/recordings/anc/atc_vectors.tsv");
-    let Ok(table) = std::fs::read_to_string(path) else { return };
+    let folders = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().take(3);
+    let mut paths = folders.map(|folder| folder.join("shared/recordings/anc/atc_vectors.tsv"));
+    let Some(table) = paths.find_map(|path| std::fs::read_to_string(path).ok()) else { return };
     let hex = |text: &str| u32::from_str_radix(text, 16).unwrap();
     for row in table.lines().skip(1) {
         let [.., sent, address, flags, user, dbb1, dbb2] = row.split('\t').collect::<Vec<_>>()[..]
