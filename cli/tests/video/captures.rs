@@ -13,7 +13,8 @@ const HEADERS: usize = 14 + 20 + 8;
 fn frames(file: &[u8]) -> Vec<&[u8]> {
     let (mut found, mut rest) = (Vec::new(), &file[24..]);
     while !rest.is_empty() {
-        let (frame, after) = rest[16..].split_at(u32::from_le_bytes(rest[8..12].try_into().unwrap()) as usize);
+        let (frame, after) =
+            rest[16..].split_at(u32::from_le_bytes(rest[8..12].try_into().unwrap()) as usize);
         found.push(frame);
         rest = after;
     }
@@ -24,7 +25,8 @@ fn frames(file: &[u8]) -> Vec<&[u8]> {
 fn pcapng(link: u16, frames: &[Vec<u8>]) -> Vec<u8> {
     let block = |kind: u32, head: &[u32], data: &[u8]| {
         let size = (12 + 4 * head.len() + data.len().next_multiple_of(4)) as u32;
-        let mut bytes: Vec<u8> = [kind, size].iter().chain(head).flat_map(|n| n.to_be_bytes()).collect();
+        let mut bytes: Vec<u8> =
+            [kind, size].iter().chain(head).flat_map(|n| n.to_be_bytes()).collect();
         bytes.extend(data);
         bytes.resize(size as usize - 4, 0);
         [bytes, size.to_be_bytes().into()].concat()
@@ -78,9 +80,16 @@ fn pcapng_with_vlans_ipv6_and_other_link_layers() {
         (101, &|frame| [&ipv6, &frame[34..]].concat()),
     ];
     for (link, wrap) in ways {
-        scratch.write("wrapped.pcapng", pcapng(link, &frames(&plain).into_iter().map(wrap).collect::<Vec<_>>()));
+        scratch.write(
+            "wrapped.pcapng",
+            pcapng(link, &frames(&plain).into_iter().map(wrap).collect::<Vec<_>>()),
+        );
         let read = scratch.inspect("wrapped.pcapng");
-        assert_eq!(column(&read, "timecode"), labels("01:00:00:00", Rate::Fps24, 10, 1), "link {link}");
+        assert_eq!(
+            column(&read, "timecode"),
+            labels("01:00:00:00", Rate::Fps24, 10, 1),
+            "link {link}"
+        );
         assert_eq!(read[0]["rate"], "24");
     }
 }
@@ -98,7 +107,9 @@ fn streams_keep_their_own_rates_and_other_traffic_is_passed_over() {
     });
     scratch.write("mixed.pcapng", pcapng(1, &mixed.collect::<Vec<_>>()));
     assert_eq!(column(&scratch.inspect("mixed.pcapng"), "rate"), ["25", "30"].repeat(10));
-    assert!(scratch.ok("inspect mixed.pcapng").contains("40 network packets, 2 ST 2110-40 streams"));
+    assert!(
+        scratch.ok("inspect mixed.pcapng").contains("40 network packets, 2 ST 2110-40 streams")
+    );
 }
 
 #[test]
@@ -109,7 +120,10 @@ fn a_damaged_first_packet_and_a_cut_end_are_placed() {
     file[24 + 16 + HEADERS + 12 + 12 + 5] ^= 0x04;
     scratch.write("cut.pcap", &file[..file.len() - 10]);
     let summary = scratch.ok("inspect cut.pcap");
-    assert!(summary.contains("capture packet 1, video line 10: bad parity in user word 1"), "{summary}");
+    assert!(
+        summary.contains("capture packet 1, video line 10: bad parity in user word 1"),
+        "{summary}"
+    );
     assert!(summary.contains("capture packet 5: the capture ends within this packet"), "{summary}");
     assert!(summary.contains("3 packets  01:00:00:01 to 01:00:00:03"), "{summary}");
 }
@@ -123,6 +137,7 @@ fn the_rtp_clock_runs_at_90_khz_by_field() {
         let rtp = &frame[HEADERS..];
         (rtp[1], rtp[3], u32::from_be_bytes(rtp[4..8].try_into().unwrap()), rtp[17])
     });
-    let expected = [(0xE4, 0, 0, 0x80), (0xE4, 1, 1501, 0xC0), (0xE4, 2, 3003, 0x80), (0xE4, 3, 4504, 0xC0)];
+    let expected =
+        [(0xE4, 0, 0, 0x80), (0xE4, 1, 1501, 0xC0), (0xE4, 2, 3003, 0x80), (0xE4, 3, 4504, 0xC0)];
     assert_eq!(heads.collect::<Vec<_>>(), expected);
 }

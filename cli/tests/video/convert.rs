@@ -8,7 +8,9 @@ const VECTOR: &str = "--start 01:23:45:12 --rate 29.97 --duration 1f --user-bits
 #[test]
 fn words_are_the_standards_vectors() {
     let scratch = Scratch::new();
-    let first = |arguments: &str| scratch.ok(&format!("convert {arguments}")).lines().next().unwrap().to_owned();
+    let first = |arguments: &str| {
+        scratch.ok(&format!("convert {arguments}")).lines().next().unwrap().to_owned()
+    };
     assert_eq!(
         scratch.ok(&format!("convert --to hanc-ltc {VECTOR}")),
         "000 3FF 3FF 164 164 108 212 145 123 101 221 143 265 287 19B\n"
@@ -35,7 +37,10 @@ fn a_stream_has_everything_on_its_lines() {
         assert_eq!(scratch.read("one.bin").len(), bytes);
         let read = scratch.inspect("one.bin");
         assert_eq!(column(&read, "line").join(" "), lines);
-        assert_eq!(column(&read, "kind").join(" "), "hanc-ltc hanc-vitc vitc vitc hanc-vitc vitc vitc");
+        assert_eq!(
+            column(&read, "kind").join(" "),
+            "hanc-ltc hanc-vitc vitc vitc hanc-vitc vitc vitc"
+        );
         assert_eq!(column(&read, "field").join(" "), "1 1 1 1 2 2 2");
     }
 }
@@ -43,7 +48,9 @@ fn a_stream_has_everything_on_its_lines() {
 #[test]
 fn frame_pairs_share_a_label_and_alternate_the_mark() {
     let scratch = Scratch::new();
-    scratch.ok("convert --to atc --atc vitc --rate 50 --start 01:00:00:49 --duration 3f -o pairs.jsonl");
+    scratch.ok(
+        "convert --to atc --atc vitc --rate 50 --start 01:00:00:49 --duration 3f -o pairs.jsonl",
+    );
     let read = scratch.inspect("pairs.jsonl");
     assert_eq!(column(&read, "timecode"), ["01:00:00:24", "01:00:01:00", "01:00:01:00"]);
     assert_eq!(column(&read, "kind"), ["atc-vitc2", "atc-vitc1", "atc-vitc2"]);
@@ -63,9 +70,14 @@ fn a_gap_sets_the_validity_flag_or_leaves_the_frame_empty() {
         let read = scratch.inspect("out.txt");
         assert_eq!(column(&read, "timecode"), labels("01:00:00:00", Rate::Fps25, 40, repeats));
         for (index, record) in read.iter().enumerate() {
-            let word = u16::from_str_radix(record["words"].split(' ').nth(flag.0).unwrap(), 16).unwrap();
+            let word =
+                u16::from_str_radix(record["words"].split(' ').nth(flag.0).unwrap(), 16).unwrap();
             let is_lost = (10..15).contains(&(index / repeats));
-            assert_eq!((word & flag.1 != 0, record["valid"] == "false"), (is_lost, is_lost), "{index}");
+            assert_eq!(
+                (word & flag.1 != 0, record["valid"] == "false"),
+                (is_lost, is_lost),
+                "{index}"
+            );
         }
     }
     for arguments in ["--to hanc-ltc --format pcap", "--to vitc --format y4m"] {
@@ -107,7 +119,8 @@ fn film_flags_move_to_where_television_has_them() {
 fn what_cannot_be_carried_is_refused_with_the_reason() {
     let scratch = Scratch::new();
     scratch.ok("stripe film.wav --rate 24 --duration 2s");
-    let mixed = [code("01:00:00:00", Rate::Fps25, 0, 96_000), code("02:00:00:00", Rate::Fps30, 0, 96_000)];
+    let mixed =
+        [code("01:00:00:00", Rate::Fps25, 0, 96_000), code("02:00:00:00", Rate::Fps30, 0, 96_000)];
     scratch.write_wav("mixed.wav", &[&mixed.concat()]);
     for (arguments, reason) in [
         ("film.wav --to vitc", "cannot carry 24 fps"),
@@ -147,6 +160,9 @@ fn rp215_groups_and_the_1984_header_come_back() {
     for name in ["ten.bin", "eight.bin"] {
         let read = scratch.inspect(name);
         let headers = read.iter().filter(|r| r["detail"] == format!("ID 42; number {}", r["line"]));
-        assert_eq!((headers.count(), read.iter().filter(|r| r["kind"] == "vitc").count()), (523, 4));
+        assert_eq!(
+            (headers.count(), read.iter().filter(|r| r["kind"] == "vitc").count()),
+            (523, 4)
+        );
     }
 }

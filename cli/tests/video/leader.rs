@@ -25,14 +25,21 @@ fn the_cue_sheet_in_time_code_and_feet() {
     }
     let narrow = scratch.run("leader --length 360+00 --gauge 16mm --format json").json();
     assert_eq!(narrow["picture_frames"], 14_400);
-    assert!(narrow["cues"].as_array().unwrap().iter().any(|cue| cue["frame"] == 192 && cue["footage"] == "4+32"));
+    assert!(
+        narrow["cues"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|cue| cue["frame"] == 192 && cue["footage"] == "4+32")
+    );
 }
 
 #[test]
 fn the_stripe_holds_the_hour_until_picture_start_and_pops_on_the_last_numeral() {
     let scratch = Scratch::new();
     for code in ["ltc", "block"] {
-        scratch.ok(&format!("leader --reel 3 --length 200f --code {code} --pop -o reel.wav --force"));
+        scratch
+            .ok(&format!("leader --reel 3 --length 200f --code {code} --pop -o reel.wav --force"));
         let frames = scratch.frames("reel.wav");
         let held = vec!["03:00:00:00".to_owned(); 69];
         let counting = labels("03:00:00:00", Rate::Fps24, 192 + 200 + 88 + 53, 1);
@@ -44,7 +51,10 @@ fn the_stripe_holds_the_hour_until_picture_start_and_pops_on_the_last_numeral() 
     let numeral_3 = (69 + 144) * 2000;
     assert_eq!((first, last), (Some(numeral_3 + 1), Some(numeral_3 + 41 * 48 - 1)));
     assert_eq!((pop[numeral_3 + 12], pop[numeral_3 + 36]), (3277, -3277));
-    assert_eq!(scratch.ffprobe("reel.wav", "format_tags=time_reference"), [(3 * 3600 * 48_000 - 69 * 2000).to_string()]);
+    assert_eq!(
+        scratch.ffprobe("reel.wav", "format_tags=time_reference"),
+        [(3 * 3600 * 48_000 - 69 * 2000).to_string()]
+    );
 }
 
 #[test]

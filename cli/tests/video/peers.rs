@@ -7,10 +7,14 @@ use crate::{column, labels};
 
 /// What ffmpeg's `readvitc` reads in each frame.
 fn readvitc(scratch: &Scratch, input: &str, filters: &str) -> Vec<String> {
-    let printed = scratch.ffmpeg(&format!("{input} -vf {filters}readvitc,metadata=print:file=- -f null -"));
+    let printed =
+        scratch.ffmpeg(&format!("{input} -vf {filters}readvitc,metadata=print:file=- -f null -"));
     let printed = String::from_utf8(printed).unwrap();
     assert!(!printed.contains("found=0"), "{printed}");
-    printed.lines().filter_map(|line| Some(line.strip_prefix("lavfi.readvitc.tc_str=")?.into())).collect()
+    printed
+        .lines()
+        .filter_map(|line| Some(line.strip_prefix("lavfi.readvitc.tc_str=")?.into()))
+        .collect()
 }
 
 #[test]
@@ -55,7 +59,11 @@ fn vitc_is_read_after_ffmpeg_has_blurred_shifted_scaled_and_added_noise() {
     ] {
         scratch.ffmpeg(&format!("-i clean.y4m -vf {filters} -strict -1 worn.y4m"));
         let read = scratch.inspect("worn.y4m");
-        assert_eq!(column(&read, "timecode"), labels("01:00:00:00", Rate::Fps25, 10, 4), "{filters}");
+        assert_eq!(
+            column(&read, "timecode"),
+            labels("01:00:00:00", Rate::Fps25, 10, 4),
+            "{filters}"
+        );
         assert_eq!(column(&read, "line")[..4], ["19", "332", "21", "334"]);
     }
 }
@@ -63,7 +71,9 @@ fn vitc_is_read_after_ffmpeg_has_blurred_shifted_scaled_and_added_noise() {
 #[test]
 fn an_ordinary_picture_holds_no_vitc() {
     let scratch = Scratch::new();
-    for source in ["testsrc2=s=720x64", "smptebars=s=720x64", "cellauto=s=96x64:seed=1,scale=720:64"] {
+    for source in
+        ["testsrc2=s=720x64", "smptebars=s=720x64", "cellauto=s=96x64:seed=1,scale=720:64"]
+    {
         scratch.ffmpeg(&format!("-f lavfi -i {source} -frames 3 -pix_fmt yuv420p picture.y4m"));
         assert_eq!(scratch.run("inspect picture.y4m").status, Some(1), "{source}");
     }
@@ -71,7 +81,8 @@ fn an_ordinary_picture_holds_no_vitc() {
 
 fn gstreamer(scratch: &Scratch, width: usize) -> Vec<String> {
     scratch.write("vbi.py", include_str!("gstreamer_vbi.py"));
-    let printed = Ran::of(&mut scratch.command("python3", &format!("vbi.py rows.v210 {width}"))).text();
+    let printed =
+        Ran::of(&mut scratch.command("python3", &format!("vbi.py rows.v210 {width}"))).text();
     printed.lines().map(String::from).collect()
 }
 
@@ -96,7 +107,11 @@ fn gstreamer_accepts_every_packet_in_v210() {
             scratch.ok(&format!("{convert} {flag} -o rows.v210 --force"));
             let found = gstreamer(&scratch, width);
             let found: Vec<_> = found.iter().map(|line| line.split_once(' ').unwrap()).collect();
-            assert_eq!(found.iter().map(|(_, data)| *data).collect::<Vec<_>>(), expected, "{target}");
+            assert_eq!(
+                found.iter().map(|(_, data)| *data).collect::<Vec<_>>(),
+                expected,
+                "{target}"
+            );
             assert_eq!(found[packets - 1].0, (rows - 1).to_string());
             assert!(scratch.ok("inspect rows.v210").contains(&format!("v210, {width} wide")));
         }
@@ -110,6 +125,12 @@ fn gstreamer_rejects_the_packet_that_inspect_rejects() {
     let mut rows = scratch.read("rows.v210");
     rows[1920 + 8] ^= 1;
     scratch.write("rows.v210", rows);
-    assert_eq!(gstreamer(&scratch, 720).iter().map(|line| &line[..1]).collect::<Vec<_>>(), ["0", "2"]);
-    assert_eq!(column(&scratch.inspect("rows.v210"), "fault"), ["", "bad parity in user word 0", ""]);
+    assert_eq!(
+        gstreamer(&scratch, 720).iter().map(|line| &line[..1]).collect::<Vec<_>>(),
+        ["0", "2"]
+    );
+    assert_eq!(
+        column(&scratch.inspect("rows.v210"), "fault"),
+        ["", "bad parity in user word 0", ""]
+    );
 }

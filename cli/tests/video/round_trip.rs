@@ -48,7 +48,8 @@ fn every_carrier_and_form_keeps_address_flags_and_user_bits() {
 fn atc_keeps_every_rate() {
     let scratch = Scratch::new();
     for rate in Rate::ALL {
-        scratch.ok(&format!("stripe in.wav --rate {rate} --duration 1.2s --user-text REEL --force"));
+        scratch
+            .ok(&format!("stripe in.wav --rate {rate} --duration 1.2s --user-text REEL --force"));
         let sent = scratch.frames("in.wav");
         let back = there_and_back(&scratch, &format!("atc --rate {rate}"), "pcap", "");
         assert_eq!(contents(&back), contents(&sent), "{rate}");
@@ -68,22 +69,43 @@ fn blocks_come_back_with_the_flags_of_film() {
 fn a_gap_comes_back_as_silence_and_a_held_address_as_held() {
     let scratch = Scratch::new();
     let frame = |start: &str, count: usize| code(start, Rate::Fps25, 0, count * 1920);
-    let parts = [frame("01:00:00:00", 1).repeat(6), frame("01:00:00:00", 30), vec![0.0; 5 * 1920], frame("01:00:01:10", 10)];
+    let parts = [
+        frame("01:00:00:00", 1).repeat(6),
+        frame("01:00:00:00", 30),
+        vec![0.0; 5 * 1920],
+        frame("01:00:01:10", 10),
+    ];
     scratch.write_wav("in.wav", &[&parts.concat()]);
     let placed = |frames: &[Record]| -> Vec<_> {
-        frames.iter().map(|f| (f["timecode"].clone(), (number(f, "start") / 1920.0).round())).collect()
+        frames
+            .iter()
+            .map(|f| (f["timecode"].clone(), (number(f, "start") / 1920.0).round()))
+            .collect()
     };
     let sent = scratch.frames("in.wav");
     assert_eq!(sent.len(), 46);
-    for (carrier, format) in [("atc", "words"), ("hanc-vitc", "bin"), ("hanc-ltc", "pcap"), ("hanc-ltc", "v210"), ("vitc", "y4m")] {
-        assert_eq!(placed(&there_and_back(&scratch, carrier, format, "")), placed(&sent), "{carrier} as {format}");
+    for (carrier, format) in [
+        ("atc", "words"),
+        ("hanc-vitc", "bin"),
+        ("hanc-ltc", "pcap"),
+        ("hanc-ltc", "v210"),
+        ("vitc", "y4m"),
+    ] {
+        assert_eq!(
+            placed(&there_and_back(&scratch, carrier, format, "")),
+            placed(&sent),
+            "{carrier} as {format}"
+        );
     }
 }
 
 #[test]
 fn a_damaged_packet_leaves_its_frame_silent_and_reverse_starts_at_the_end() {
     let scratch = Scratch::new();
-    scratch.write("words", scratch.ok("convert --to hanc-ltc --duration 30f").replacen("108 205", "108 204", 1));
+    scratch.write(
+        "words",
+        scratch.ok("convert --to hanc-ltc --duration 30f").replacen("108 205", "108 204", 1),
+    );
     let ran = scratch.run("stripe back.wav --from words");
     assert!(ran.stderr.contains("1 fault, the first at line 6"), "{}", ran.stderr);
     let mut expected = labels("01:00:00:00", Rate::Fps25, 30, 1);
@@ -104,7 +126,10 @@ fn real_captures_become_unbroken_ltc() {
         ("ST2110-40_ancillary_data", "07:39:12;24", Rate::Fps29_97Drop, 125),
         ("2110-40_5994i", "01:00:44:06", Rate::Fps29_97, 15),
     ] {
-        scratch.write("real.pcap", std::fs::read(recordings.join(format!("anc/{name}.pcap"))).unwrap());
+        scratch.write(
+            "real.pcap",
+            std::fs::read(recordings.join(format!("anc/{name}.pcap"))).unwrap(),
+        );
         scratch.ok("stripe real.wav --from real.pcap --force");
         assert_eq!(column(&scratch.frames("real.wav"), "timecode"), labels(start, rate, count, 1));
         assert_eq!(scratch.summary("real.wav")["gap_count"], 0);

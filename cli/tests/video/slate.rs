@@ -35,13 +35,24 @@ fn read_shows_all_that_stripe_sent() {
         assert_eq!(read["slates"], expected(&json!("01:00:00:13")));
         assert_eq!(read["events"], json!([{ "at": "01:00:02:00", "kind": "splice", "code": 3 }]));
         let run = &read["edge_runs"][0];
-        let facts = ["at", "number", "gauge", "pulldown", "roll", "footage"].map(|key| run[key].as_str().unwrap());
-        assert_eq!(facts, ["01:00:00:00", "02 96 123456 7899+14", "35 mm", "2:3 A", "A1B2", "99+08"]);
+        let facts = ["at", "number", "gauge", "pulldown", "roll", "footage"]
+            .map(|key| run[key].as_str().unwrap());
+        assert_eq!(
+            facts,
+            ["01:00:00:00", "02 96 123456 7899+14", "35 mm", "2:3 A", "A1B2", "99+08"]
+        );
     }
-    assert!(column(&scratch.frames("slate.wav"), "flags").iter().all(|flags| *flags == "page-line"));
+    assert!(
+        column(&scratch.frames("slate.wav"), "flags").iter().all(|flags| *flags == "page-line")
+    );
     scratch.ok("convert slate.wav --to atc -o slate.pcap");
     for summary in [scratch.ok("read slate.wav"), scratch.ok("inspect slate.pcap")] {
-        for text in ["12A", "hair in the gate", "02 96 123456 7899+14 at 01:00:00:00", "splice at 01:00:02:00"] {
+        for text in [
+            "12A",
+            "hair in the gate",
+            "02 96 123456 7899+14 at 01:00:00:00",
+            "splice at 01:00:02:00",
+        ] {
             assert!(summary.contains(text), "{summary}");
         }
     }
@@ -51,9 +62,12 @@ fn read_shows_all_that_stripe_sent() {
 fn the_slate_comes_through_dropouts_and_reverse_play() {
     let scratch = Scratch::new();
     dialects(&scratch, SLATE, "--rate 30 --duration 20s");
-    let mut samples: Vec<f32> = scratch.read_wav("slate.wav")[0].iter().map(|&s| s as f32 / 32_768.0).collect();
+    let mut samples: Vec<f32> =
+        scratch.read_wav("slate.wav")[0].iter().map(|&s| s as f32 / 32_768.0).collect();
     // No round of 61 frames is left whole.
-    samples.chunks_mut(23 * 1600).for_each(|stretch| stretch.iter_mut().take(4 * 1600).for_each(|s| *s = 0.0));
+    samples
+        .chunks_mut(23 * 1600)
+        .for_each(|stretch| stretch.iter_mut().take(4 * 1600).for_each(|s| *s = 0.0));
     for _ in 0..2 {
         scratch.write_wav("worn.wav", &[&samples]);
         let read = scratch.summary("worn.wav")["dialects"].take();
@@ -109,7 +123,9 @@ fn a_wrong_slate_names_its_line_and_the_fix() {
         let message = scratch.refused("stripe out.wav --slate slate.toml");
         assert!(message.contains("slate.toml: ") && message.contains(reason), "{message}");
     }
-    assert!(scratch.refused("stripe out.wav --slate slate.toml --user-bits 1").contains("--user-bits"));
+    assert!(
+        scratch.refused("stripe out.wav --slate slate.toml --user-bits 1").contains("--user-bits")
+    );
 }
 
 #[test]
@@ -118,10 +134,16 @@ fn the_other_dialects_are_sent_and_shown() {
     let first_bits = || scratch.frames("slate.wav")[0]["user_bits"].clone();
     let read = dialects(&scratch, "auxiliary = '12:34:56;28'", "--rate 29.97df --duration 5f");
     assert_eq!(read["auxiliary"], json!({ "at": "01:00:00;00", "timecode": "12:34:56;28" }));
-    assert_eq!(column(&scratch.frames("slate.wav"), "user_bits")[..3], ["12345668", "12345669", "12345740"]);
+    assert_eq!(
+        column(&scratch.frames("slate.wav"), "user_bits")[..3],
+        ["12345668", "12345669", "12345740"]
+    );
 
     let read = dialects(&scratch, "[[control]]\nline = 3\ndata = '3412'", "--duration 5f");
-    assert_eq!((&read["controls"], &*first_bits()), (&json!([{ "line": "3", "data": "3412" }]), "F33412C7"));
+    assert_eq!(
+        (&read["controls"], &*first_bits()),
+        (&json!([{ "line": "3", "data": "3412" }]), "F33412C7")
+    );
 
     let frame = "[[index_frame]]\nindex = 5\ndata = 'ABCDEF'\nchecksum = 9";
     let read = dialects(&scratch, frame, "--duration 5f --code block");
