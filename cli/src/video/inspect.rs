@@ -17,7 +17,7 @@ use crate::exit::{self, NoCode, Outcome};
 use crate::flags::OutputFlags;
 use crate::output::refuse_same_file;
 use crate::record::flag_names;
-use crate::text::{count, printable, spreadsheet_text, table};
+use crate::text::{count, printable, spreadsheet_text, table, write_items};
 
 /// Faults past this many are counted, and left to the records.
 const MOST_FAULTS: usize = 20;
@@ -156,12 +156,7 @@ impl Summary {
             items.extend(describe(of_stream.map(|((_, kind), track)| (kind, track)).collect()));
         }
         items.push(("Faults", if faults.is_empty() { vec!["none".into()] } else { faults }));
-        for (label, lines) in items {
-            for (index, line) in lines.iter().enumerate() {
-                writeln!(out, "  {:13}{}", if index == 0 { label } else { "" }, printable(line))?;
-            }
-        }
-        Ok(())
+        write_items(out, items)
     }
 }
 

@@ -92,6 +92,8 @@ fn a_slate_as_people_save_and_type_it_gives_the_same_stripe() {
         .replace("[[event]]", "[event]");
     for saved in [
         typed.into_bytes(),
+        format!("```toml\n{}```", SLATE.replace("\"12A\"", "“12A”").replace(' ', "\u{A0}"))
+            .into_bytes(),
         format!("\u{FEFF}{}", SLATE.replace('\n', "\r\n")).into_bytes(),
         format!("\u{FEFF}{SLATE}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
         [b"# Sc\xE8ne\r", SLATE.replace('\n', "\r").as_bytes()].concat(),
@@ -106,7 +108,6 @@ fn a_wrong_slate_names_its_line_and_the_fix() {
     let scratch = Scratch::new();
     for (slate, reason) in [
         ("\nscene = 12A", "line 2"),
-        ("scene = “12A”", "straight quotes"),
         ("scene = 'Séance'", "line 1: scene: RP 179 carries plain ASCII only"),
         ("take = '1234'", "room for 3 characters"),
         ("scene = 'a'\nScene = 'b'", "line 2: scene is given twice"),

@@ -139,7 +139,8 @@ impl<F: FnMut(Record) -> Result<()>> Timer<F> {
                 )
             };
             let mut paces = HashMap::new();
-            for stream in self.held.iter().filter_map(|(sighting, _)| sighting.stream.as_deref()) {
+            let with_words = self.held.iter().filter(|(_, meaning)| meaning.word.is_some());
+            for stream in with_words.filter_map(|(sighting, _)| sighting.stream.as_deref()) {
                 paces.entry(stream.to_owned()).or_insert_with(|| pace(Some(stream)));
             }
             (pace(self.held.first().and_then(|(sighting, _)| sighting.stream.as_deref())), paces)

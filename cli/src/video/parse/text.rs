@@ -37,8 +37,8 @@ pub(super) fn read(bytes: impl Read, sink: Sink) -> Result<String> {
     let (mut is_json, mut has_signal, mut unread) = (false, false, 0);
     for_each_line(bytes, |number, line| {
         let line =
-            line.trim_matches(|c: char| c.is_whitespace() || "\u{FEFF}\u{200B}\u{1A}".contains(c));
-        if line.is_empty() || line.starts_with('#') {
+            line.trim_matches(|c: char| c.is_whitespace() || ",\u{FEFF}\u{200B}\u{1A}".contains(c));
+        if line.is_empty() || ["#", "//", "```"].iter().any(|mark| line.starts_with(mark)) {
             return Ok(());
         }
         let place = Place("line", number);

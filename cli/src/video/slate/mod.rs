@@ -53,7 +53,7 @@ impl Cycle {
     pub fn parse(bytes: &[u8], start: Timecode) -> Result<Self> {
         ensure!(bytes.len() <= LARGEST_FILE_BYTES, "a slate file can be 1 MiB at most");
         let (text, ..) = super::parse::text::encoding_of(bytes).decode(bytes);
-        file::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), start)
+        file::parse(&table::tidy(&text), start)
     }
 
     /// The generator's word with this number, and the user bits that go with it.

@@ -22,13 +22,9 @@ impl<'a> Table<'a> {
             Ok(root) => Self::new(source, 0, root.into_inner()),
             Err(error) => {
                 let number = line_at(source, error.span().map_or(0, |span| span.start));
-                let line = source.lines().nth(number - 1).unwrap_or_default();
-                let fix = match line.split_once('=') {
-                    _ if error.message().contains("duplicate") => "give each key once",
-                    Some((_, value)) if value.contains(['“', '”', '„', '‘', '’']) => {
-                        "use straight quotes, not curly ones"
-                    }
-                    _ => "write each line as key = \"value\"",
+                let fix = match error.message().contains("duplicate") {
+                    true => "give each key once",
+                    false => "write each line as key = \"value\"",
                 };
                 bail!("line {number}: {}; {fix}", error.message())
             }
@@ -61,7 +57,7 @@ impl<'a> Table<'a> {
         };
         // Scene 12.10 is not scene 12.1, so numbers are taken as text too.
         let text = match value.get_ref() {
-            DeValue::String(text) => text.trim(),
+            DeValue::String(text) => &straighten(text.trim()),
             DeValue::Array(_) | DeValue::Table(_) => {
                 return Err(fail(&"give one value, in quotes"));
             }
@@ -141,4 +137,18 @@ impl<'a> Table<'a> {
 
 fn line_at(source: &str, offset: usize) -> usize {
     1 + source.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// Undoes what editors and pasting do to a file, and keeps its line numbers.
+pub(super) fn tidy(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{A0}', '\u{202F}'], " ");
+    let lines = text.lines().map(|line| if line.starts_with("```") { "" } else { line });
+    let text = lines.collect::<Vec<_>>().join("\n");
+    // In a sound file, curly quotes lie inside strings and must not end them.
+    if DeTable::parse(&text).is_ok() { text } else { straighten(&text) }
+}
+
+/// With plain quotes and hyphens for typographic ones.
+fn straighten(text: &str) -> String {
+    text.replace(['“', '”', '„'], "\"").replace(['‘', '’'], "'").replace(['–', '—'], "-")
 }
