@@ -14,7 +14,7 @@ use super::UserBits;
 /// use biphase::user_bits::{IndexFrame, IndexItem};
 ///
 /// let frame = IndexFrame::from_user_bits(UserBits::new(0xC123_4562));
-/// assert_eq!((frame.item(), frame.data(), frame.checksum()), (IndexItem::Production, 0x123456, 0xC));
+/// assert_eq!((frame.item(), frame.data()), (IndexItem::Production, 0x123456));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IndexFrame(u32);

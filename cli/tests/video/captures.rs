@@ -72,7 +72,8 @@ fn pcapng_with_vlans_ipv6_and_other_link_layers() {
     scratch.ok("convert --to atc --rate 24 --duration 10f -o plain.pcap");
     let plain = scratch.read("plain.pcap");
     let ipv6 = [&[0x60, 0, 0, 0, 0, 0, 17, 1][..], &[0; 31], &[1]].concat();
-    let ways: [(u16, &dyn Fn(&[u8]) -> Vec<u8>); 5] = [
+    type Wrap<'a> = &'a dyn Fn(&[u8]) -> Vec<u8>;
+    let ways: [(u16, Wrap); 5] = [
         (1, &|frame| frame.into()),
         (1, &|frame| [&frame[..12], &[0x81, 0, 0, 5], &frame[12..]].concat()),
         (113, &|frame| [&[0, 0], frame].concat()),

@@ -25,12 +25,14 @@ def main(path, width):
     video.gst_video_vbi_parser_new.restype = ctypes.c_void_p
     v210 = video.gst_video_format_from_string(b"v210")
     parser = ctypes.c_void_p(video.gst_video_vbi_parser_new(v210, width))
+    next_packet = video.gst_video_vbi_parser_get_ancillary
     rows, size = Path(path).read_bytes(), 128 * -(-width // 48)
     for number, start in enumerate(range(0, len(rows), size)):
         video.gst_video_vbi_parser_add_line(parser, rows[start : start + size])
         packet = Ancillary()
-        while video.gst_video_vbi_parser_get_ancillary(parser, ctypes.byref(packet)) == FOUND:
-            print(number, bytes([packet.did, packet.sdid, *packet.data[: packet.count]]).hex())
+        while next_packet(parser, ctypes.byref(packet)) == FOUND:
+            data = [packet.did, packet.sdid, *packet.data[: packet.count]]
+            print(number, bytes(data).hex())
 
 
 main(sys.argv[1], int(sys.argv[2]))

@@ -91,7 +91,10 @@ pub enum SlateError {
     #[error("an edge number that is sent frame by frame has 14 digits: 02 96 123456 7890+12")]
     KeyForm,
     /// An edge number's offset reaches the next number.
-    #[error("on {0} film an edge number's offset runs to +{last}", last = .0.frames_per_edge_number() - 1)]
+    #[error(
+        "on {0} film an edge number's offset runs to +{last}",
+        last = .0.frames_per_edge_number() - 1
+    )]
     Offset(Gauge),
     /// There is 2:3 pulldown at a rate that does not count to 30.
     #[error("2:3 pulldown needs 29.97 or 30 fps, not {0}")]

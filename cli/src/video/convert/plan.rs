@@ -62,8 +62,8 @@ impl Plan {
                 VitcInfo::default()
             }
             None => bail!(
-                "{target} cannot carry {rate} fps: it exists only in 525-line video at 29.97 or 30, \
-                 and in 625-line video at 25; --to atc carries any rate"
+                "{target} cannot carry {rate} fps: it exists only in 525-line video at 29.97 or \
+                 30, and in 625-line video at 25; --to atc carries any rate"
             ),
         };
         let (atc, rp215) = (args.atc.unwrap_or_default(), args.rp215.clone());
