@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::simd::Isa;
+use super::vector::extremes;
 
 /// Samples are kept within these magnitudes, -200 to +80 dBFS, so that no square of one overflows
 /// or becomes denormal. Anything else, NaN included, is silence.
@@ -96,8 +97,8 @@ impl History {
 
     /// The least and the greatest sample held within `range`.
     pub(super) fn extremes(&self, range: Range<i64>) -> Option<(f32, f32)> {
-        let samples = self.slices(range).into_iter().flatten();
-        samples.map(|&sample| (sample, sample)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        let (low, high) = self.slices(range).into_iter().fold((f32::MAX, f32::MIN), extremes);
+        (low <= high).then_some((low, high))
     }
 
     #[inline(always)]

@@ -16,6 +16,7 @@ mod settings;
 mod sighting;
 mod simd;
 mod stages;
+mod vector;
 
 pub use frame::{Frame, Status};
 pub use settings::Settings;

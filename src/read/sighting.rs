@@ -7,6 +7,8 @@ use crate::{Code, Word};
 pub(super) enum Trust {
     /// The bits may be wrong: a neighbour must confirm every one.
     Doubtful,
+    /// Well formed, and good enough to confirm a neighbour, but a click may have changed it.
+    Regular,
     /// The bits are the signal's, but the signal may be two takes joined.
     Clean,
     /// Proven by the stage, from the word's own bits.
@@ -32,6 +34,11 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
+    /// Whether the noise is 35 dB down, as in code that has never left a clean line.
+    pub(super) fn is_pristine(&self) -> bool {
+        self.trust >= Trust::Clean && self.power > 3000.0 * self.noise
+    }
+
     pub(super) fn length(&self) -> f64 {
         self.end - self.start
     }

@@ -120,7 +120,8 @@ impl Stages {
                 self.edges.restart(now - catch_up);
             }
             let until = self.edges.position() + stride;
-            self.edges.advance(history, until, isa, &mut |word| self.record.note(enter(word)));
+            self.edges
+                .advance(history, until, isa, &mut |found| self.record.note(enter(found.sighting)));
         }
 
         let Some(rescue) = &mut self.rescue else { return };
@@ -152,7 +153,7 @@ impl Stages {
     ) {
         let recent = history.end() - 2 * self.settings.samples(CATCH_UP);
         if self.edges.position() >= recent || self.edges.idle_until().is_some() {
-            self.edges.finish(history, self.isa, &mut |word| _ = enter(word));
+            self.edges.finish(history, self.isa, &mut |found| _ = enter(found.sighting));
         }
         if let Some(rescue) = self.rescue.as_mut().filter(|rescue| rescue.is_awake) {
             if rescue.smoothed.position() >= recent {

@@ -3,6 +3,7 @@
 use super::channel::Filter;
 use super::interpolate::Interpolator;
 use super::spectrum::{POINTS, Points};
+use crate::read::vector::sum_of;
 
 /// The middle half of a block is read; the blocks before and after have the rest.
 pub(super) const FIRST_POINT: f32 = POINTS as f32 / 4.0;
@@ -33,6 +34,8 @@ pub(super) struct Track {
     pub(super) count: usize,
     pub(super) places: [f32; MOST_SYMBOLS],
     pub(super) values: [f32; MOST_SYMBOLS],
+    /// The wave half a bit before each symbol, and after the last.
+    pub(super) between: [f32; MOST_SYMBOLS + 1],
     /// At the first symbol of the next block.
     pub(super) next: Clock,
 }
@@ -44,7 +47,7 @@ impl Track {
 
     /// The mean height of the symbols.
     pub(super) fn height(&self) -> f32 {
-        self.values().iter().map(|value| value.abs()).sum::<f32>() / self.count.max(1) as f32
+        sum_of(self.values(), f32::abs) / self.count.max(1) as f32
     }
 }
 
@@ -77,7 +80,11 @@ impl Clock {
             self.period += 0.25 * gain * gain * late;
             self.symbol += self.period + gain * late;
         }
-        Track { count, places, values, next: self }
+        let mut between = [0.0; MOST_SYMBOLS + 1];
+        for (value, place) in between.iter_mut().zip(places[..count].iter().chain([&self.symbol])) {
+            *value = interpolator.read(wave, place - 0.5 * self.period).0;
+        }
+        Track { count, places, values, between, next: self }
     }
 
     /// The steady clock near this one's period that finds the highest symbols. A period further

@@ -1,6 +1,7 @@
 //! How sure each symbol is: the log-likelihood ratio of its sign.
 
 use super::clock::{MOST_SYMBOLS, Track};
+use crate::read::vector::{dot, sum_of};
 
 /// The share of each block in the running height and noise.
 const GAIN: f32 = 1.0 / 8.0;
@@ -13,7 +14,14 @@ const NEAR: [usize; 2] = [1, 5];
 /// ...and counts when it is this many times the usual, which chance gives about once in 200.
 const BURST: [f32; 2] = [4.2, 2.4];
 
+/// Half-way between symbols, a miss of this many times the usual power is a click: 3.5 deviations.
+const CLICK: f32 = 12.0;
+
 pub(super) struct Confidence {
+    /// What a symbol adds to the wave half a bit from it.
+    spill: f32,
+    /// The miss there, over a symbol's variance.
+    spill_excess: f32,
     height: f32,
     /// The noise that is measured, over what the filter's design expects.
     excess: f32,
@@ -28,7 +36,7 @@ pub(super) struct Weighed {
 }
 
 impl Confidence {
-    pub(super) const NEW: Self = Self { height: 1.0, excess: 1.0 };
+    pub(super) const NEW: Self = Self { spill: -0.4, spill_excess: 2.0, height: 1.0, excess: 1.0 };
 
     pub(super) fn height(&self) -> f32 {
         self.height
@@ -42,17 +50,14 @@ impl Confidence {
     #[inline(always)]
     pub(super) fn weigh(&mut self, track: &Track, designed: f32) -> Weighed {
         let (values, count) = (track.values(), track.count.max(1) as f32);
-        let mean_square = values.iter().map(|value| value * value).sum::<f32>() / count;
+        let mean_square = dot(values, values) / count;
         let usual = self.variance(designed) * self.height * self.height;
 
         let mut own_height = track.height();
         for _ in 0..2 {
             let sharpness = own_height / (mean_square - own_height * own_height).max(usual);
-            own_height = values
-                .iter()
-                .map(|value| value * expected_sign(2.0 * sharpness * value))
-                .sum::<f32>()
-                / count;
+            own_height =
+                sum_of(values, |value| value * expected_sign(2.0 * sharpness * value)) / count;
         }
         let own_noise = (mean_square - own_height * own_height).max(0.0);
         let has_moved = (own_height - self.height).powi(2) > SURPRISE * SURPRISE * usual / count;
@@ -65,9 +70,10 @@ impl Confidence {
         for (miss, value) in misses.iter_mut().zip(values) {
             *miss = (value.abs() - height).powi(2);
         }
+        let clicks = self.clicks(track, height, noise);
         let mut odds = [0.0; MOST_SYMBOLS];
         for (index, (odds, value)) in odds.iter_mut().zip(values).enumerate() {
-            let mut local = noise;
+            let mut local = noise.max(clicks[index]).max(clicks[index + 1]);
             for (near, burst) in NEAR.into_iter().zip(BURST) {
                 let around =
                     &misses[index.saturating_sub(near)..values.len().min(index + near + 1)];
@@ -76,7 +82,7 @@ impl Confidence {
                     local = local.max(2.0 * mean);
                 }
             }
-            *odds = 2.0 * height * value / local;
+            *odds = 2.0 * height * value / (local + f32::MIN_POSITIVE);
         }
 
         let snr = own_height * own_height / (own_noise + f32::MIN_POSITIVE);
@@ -88,6 +94,36 @@ impl Confidence {
             self.height = (self.height + GAIN * (own_height - self.height)).clamp(1e-3, 1e3);
         }
         Weighed { odds, height, snr }
+    }
+
+    /// The power of any click half a bit before each symbol. One that turns a symbol neatly over
+    /// leaves no miss in the symbol itself, but does here.
+    #[inline(always)]
+    fn clicks(&mut self, track: &Track, height: f32, noise: f32) -> [f32; MOST_SYMBOLS + 1] {
+        let mut symbols = [0.0; MOST_SYMBOLS + 2];
+        for (symbol, value) in symbols[1..].iter_mut().zip(track.values()) {
+            *symbol = height * expected_sign(2.0 * height * value / noise);
+        }
+        let (mut pairs, mut misses) = ([0.0; MOST_SYMBOLS + 1], [0.0; MOST_SYMBOLS + 1]);
+        for index in 0..=track.count {
+            pairs[index] = symbols[index] + symbols[index + 1];
+            misses[index] = (track.between[index] - self.spill * pairs[index]).powi(2);
+        }
+        // At each end of the block, one of the pair is not known.
+        for end in [0, track.count] {
+            misses[end] = (misses[end].sqrt() - self.spill.abs() * height).max(0.0).powi(2);
+            pairs[end] = 0.0;
+        }
+        let (pairs, count) = (&pairs[..=track.count], track.count as f32 + 1.0);
+        let usual = self.spill_excess * noise;
+        let miss = sum_of(&misses[..=track.count], |miss| miss.min(CLICK * usual / 2.0)) / count;
+        let spill = dot(pairs, &track.between[..=track.count])
+            / (dot(pairs, pairs) + noise + f32::MIN_POSITIVE);
+        self.spill += GAIN * (spill.clamp(-1.0, 1.0) - self.spill);
+        self.spill_excess +=
+            GAIN * ((miss / (noise + f32::MIN_POSITIVE)).clamp(0.3, 30.0) - self.spill_excess);
+        misses.iter_mut().for_each(|miss| *miss *= f32::from(u8::from(*miss > CLICK * usual)));
+        misses
     }
 }
 

@@ -10,6 +10,7 @@ mod baseband;
 mod channel;
 mod clock;
 mod confidence;
+mod impulses;
 mod interpolate;
 mod receiver;
 mod search;

@@ -9,6 +9,7 @@ use realfft::num_complex::Complex32;
 
 use super::baseband::{Baseband, LENGTH, WIDEST_BAND};
 use super::spectrum::{BINS, Bins, Grid, Spectrum, bins};
+use crate::read::vector::sum;
 
 /// Bits a second: from 0.45x at 24 fps to 2.1x at 30.
 const BIT_RATES: RangeInclusive<f32> = 860.0..=5050.0;
@@ -136,7 +137,7 @@ fn tones(
         *counted = f32::from(u8::from((pairs > 0.1 * width) & (lowest_bin + index > 24)));
         *tone = *counted * wave[index].norm_sqr() / pairs.max(1.0);
     }
-    let scale = counted.iter().sum::<f32>() / (tones.iter().sum::<f32>() + f32::MIN_POSITIVE);
+    let scale = sum(&counted) / (sum(&tones) + f32::MIN_POSITIVE);
     tones.iter_mut().for_each(|tone| *tone *= scale.min(1e30));
     (tones, lowest_bin)
 }

@@ -11,7 +11,9 @@ use core::f32::consts::PI;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::impulses::Impulses;
 use crate::read::history::History;
+use crate::read::vector::sum;
 
 pub(super) const POINTS: usize = 2048;
 pub(super) const BINS: usize = POINTS / 2;
@@ -71,11 +73,7 @@ pub(super) fn bins(value: impl Fn(usize) -> f32) -> Bins {
 
 #[inline(always)]
 pub(super) fn total(value: impl Fn(usize) -> f32) -> f32 {
-    let mut sums = [0.0; 16];
-    for group in bins(value).as_chunks::<16>().0 {
-        sums = core::array::from_fn(|lane| sums[lane] + group[lane]);
-    }
-    sums.iter().sum()
+    sum(&bins(value))
 }
 
 /// Averages under a triangle that reaches `2^passes - 1` bins to each side. A running sum would
@@ -132,6 +130,7 @@ pub(super) struct Transforms {
     to_points: Arc<dyn ComplexToReal<f32>>,
     audio_window: Vec<f32>,
     points_window: Vec<f32>,
+    impulses: Impulses,
     audio: Vec<f32>,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
@@ -152,20 +151,18 @@ impl Transforms {
             to_points,
             audio_window: window(samples, 1.0 / grid.samples_per_point() as f32),
             points_window: window(POINTS, 1.0),
+            impulses: Impulses::new(samples),
             audio: vec![0.0; samples],
             bins: vec![Complex32::ZERO; samples.max(POINTS) / 2 + 1],
         }
     }
 
-    /// The spectrum of the block that begins at `start`.
+    /// The spectrum of the block that begins at `start`, less its clicks and its offset.
     #[inline(always)]
     pub(super) fn of_audio(&mut self, history: &History, start: i64, out: &mut Spectrum) {
         history.copy(start, &mut self.audio);
-        let mut sums = [0.0; 16];
-        for group in self.audio.as_chunks::<16>().0 {
-            sums = core::array::from_fn(|lane| sums[lane] + group[lane]);
-        }
-        let offset = sums.iter().sum::<f32>() / self.audio.len() as f32;
+        self.impulses.remove(&mut self.audio);
+        let offset = sum(&self.audio) / self.audio.len() as f32;
         for (sample, weight) in self.audio.iter_mut().zip(&self.audio_window) {
             *sample = (*sample - offset) * weight;
         }

@@ -1,6 +1,6 @@
 //! The short cut for clean, steady LTC: one look at each half cell of the frame that is due.
 
-use super::shape::Shape;
+use super::shape::{Shape, TONE_BITS};
 use super::words::{Form, Found};
 use crate::Code;
 use crate::read::history::History;
@@ -54,10 +54,11 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
     let form = Form::ltc(previous.reverse);
     let word = form.word(first_halves ^ second_halves).filter(|_| edge_at_every_boundary)?;
 
-    let shape = Shape::of_tone(history, |index| start + (form.tone() + index) as f64 * bit);
+    let tone = [0, TONE_BITS].map(|index| start + (form.tone() + index) as f64 * bit);
+    let shape = Shape::of_steady_tone(history, tone);
     let Shape { power, noise, .. } = shape;
     let sighting = Sighting { word, start, end, trust: Trust::Clean, power, noise, ..*previous };
-    Some(Found { sighting, shape, regular: true }).filter(|found| can_follow(previous, found))
+    Some(Found { sighting, shape, regular: true, tone }).filter(|found| can_follow(previous, found))
 }
 
 /// The samples nearest to `first` and to each of the 79 positions `step` apart that follow it.

@@ -13,6 +13,7 @@ use super::Settings;
 use super::history::History;
 use super::sighting::{Sighting, Trust};
 use super::simd::Isa;
+use crate::Word;
 use cells::{Bits, Cells};
 
 use slicer::{Event, Slicer};
@@ -79,7 +80,7 @@ impl Edges {
         history: &History,
         until: i64,
         isa: Isa,
-        sight: &mut impl FnMut(Sighting),
+        sight: &mut impl FnMut(Found),
     ) {
         while self.idle_until().is_some_and(|due| due <= history.end()) {
             self.cruise(history, isa, sight);
@@ -95,7 +96,7 @@ impl Edges {
         }
     }
 
-    pub(super) fn finish(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Sighting)) {
+    pub(super) fn finish(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Found)) {
         self.advance(history, history.end(), isa, sight);
         self.stop_cruising(history);
         self.slice(history, history.end(), isa, sight);
@@ -105,7 +106,7 @@ impl Edges {
         }
     }
 
-    fn cruise(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Sighting)) {
+    fn cruise(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Found)) {
         match self.last.and_then(|last| {
             isa.run(
                 #[inline(always)]
@@ -115,7 +116,7 @@ impl Edges {
             Some(found) => {
                 self.last = Some(found);
                 self.slicer.restart(found.sighting.end as i64);
-                sight(found.sighting);
+                sight(found);
             }
             None => self.stop_cruising(history),
         }
@@ -130,8 +131,8 @@ impl Edges {
         self.cruising = false;
     }
 
-    fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut impl FnMut(Sighting)) {
-        let mut latest = None;
+    fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut impl FnMut(Found)) {
+        let (mut latest, last_word) = (None, self.last_word());
         isa.run(
             #[inline(always)]
             || {
@@ -140,8 +141,8 @@ impl Edges {
                 {
                     match event {
                         Event::Edge(position) => self.cells.push(position, &mut |bits: &Bits| {
-                            if let Some(found) = words::find(bits, history) {
-                                sight(found.sighting);
+                            if let Some(found) = words::find(bits, history, last_word) {
+                                sight(found);
                                 latest = Some(found);
                             }
                         }),
@@ -163,13 +164,17 @@ impl Edges {
         }
     }
 
-    fn close(&mut self, history: &History, sight: &mut impl FnMut(Sighting)) {
-        let mut last = None;
-        self.cells.close(&mut |bits| last = words::find(bits, history));
+    fn close(&mut self, history: &History, sight: &mut impl FnMut(Found)) {
+        let (mut last, last_word) = (None, self.last_word());
+        self.cells.close(&mut |bits| last = words::find(bits, history, last_word));
         if let Some(found) = last {
-            sight(found.sighting);
+            sight(found);
             self.remember(found, history);
         }
+    }
+
+    fn last_word(&self) -> Option<Word> {
+        self.last.map(|last| last.sighting.word)
     }
 
     fn remember(&mut self, found: Found, history: &History) {
@@ -182,8 +187,8 @@ impl Edges {
     }
 }
 
-fn sight_if_alone(word: &Found, history: &History, sight: &mut impl FnMut(Sighting)) {
+fn sight_if_alone(word: &Found, history: &History, sight: &mut impl FnMut(Found)) {
     if word.borders_silence(history, Side::End) {
-        sight(Sighting { trust: Trust::Proven, ..word.sighting });
+        sight(Found { sighting: Sighting { trust: Trust::Proven, ..word.sighting }, ..*word });
     }
 }

@@ -1,9 +1,10 @@
 //! The levels of a word's wave, and the exact places of its edges.
 
 use crate::read::history::History;
+use crate::read::vector::{sum, sum_of};
 
 /// The sync word's twelve ones are a steady tone, which shows levels and noise whatever the data.
-const TONE_BITS: usize = 12;
+pub(super) const TONE_BITS: usize = 12;
 /// Code whose half cells keep this share of the RMS level has flat tops; other code has decayed.
 const FLAT_SHARE: f32 = 0.6;
 /// The best signal-to-noise ratio stated, as a ratio of powers: 90 dB.
@@ -19,6 +20,13 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// Measures a tone of steady speed that lies between two positions.
+    #[inline(always)]
+    pub(super) fn of_steady_tone(history: &History, [from, to]: [f64; 2]) -> Self {
+        let bit_length = (to - from) / TONE_BITS as f64;
+        Self::of_tone(history, |bit| from + bit as i32 as f64 * bit_length)
+    }
+
     /// Measures the tone whose cell boundaries, 0 to 12, `boundary` gives.
     #[inline(always)]
     pub(super) fn of_tone(history: &History, boundary: impl Fn(usize) -> f64) -> Self {
@@ -28,8 +36,8 @@ impl Shape {
             })
         });
         let [(first, first_spread), (second, second_spread)] = halves.map(|values| {
-            let mean = values.iter().sum::<f32>() / TONE_BITS as f32;
-            (mean, values.iter().map(|value| (value - mean) * (value - mean)).sum::<f32>())
+            let mean = sum(&values) / TONE_BITS as f32;
+            (mean, sum_of(&values, |value| (value - mean) * (value - mean)))
         });
         let mid = 0.5 * (first + second);
         let total = mean_square(history, boundary(0) as i64, boundary(TONE_BITS) as i64, mid);
@@ -79,17 +87,9 @@ impl Shape {
 /// The mean square about `mid` of the samples from `from` to `to`.
 #[inline(always)]
 pub(super) fn mean_square(history: &History, from: i64, to: i64, mid: f32) -> f32 {
-    let (mut sums, mut count) = ([0.0; 8], 0);
-    for piece in history.slices(from..to) {
-        let (groups, rest) = piece.as_chunks::<8>();
-        for group in groups {
-            sums =
-                core::array::from_fn(|lane| sums[lane] + (group[lane] - mid) * (group[lane] - mid));
-        }
-        sums[0] += rest.iter().map(|sample| (sample - mid) * (sample - mid)).sum::<f32>();
-        count += piece.len();
-    }
-    sums.iter().sum::<f32>() / count.max(1) as f32
+    let [head, tail] = history.slices(from..to);
+    let square = |sample: f32| (sample - mid) * (sample - mid);
+    (sum_of(head, square) + sum_of(tail, square)) / (head.len() + tail.len()).max(1) as f32
 }
 
 #[inline(always)]
@@ -105,11 +105,4 @@ fn zero_crossing([a, b, c, d]: [f32; 4]) -> f32 {
         let value = b + x * (slope + x * (square + x * cube));
         (x - value / (c - b)).clamp(0.0, 1.0)
     })
-}
-
-/// The mean square of the samples from `from` to `to`, about their own mean.
-pub(super) fn variance(history: &History, from: i64, to: i64) -> f32 {
-    let [head, tail] = history.slices(from..to);
-    let mean = head.iter().chain(tail).sum::<f32>() / (head.len() + tail.len()).max(1) as f32;
-    mean_square(history, from, to, mean)
 }

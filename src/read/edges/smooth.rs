@@ -2,6 +2,8 @@
 //! with: type B blocks, and scrubbing.
 
 use super::Edges;
+use super::shape::Shape;
+use super::words::Found;
 use crate::read::Settings;
 use crate::read::history::History;
 use crate::read::sighting::Sighting;
@@ -89,7 +91,7 @@ impl SmoothedEdges {
         sight: &mut impl FnMut(Sighting),
     ) {
         self.filter(history, history.end(), isa, sight);
-        self.edges.finish(&self.filtered, isa, sight);
+        self.edges.finish(&self.filtered, isa, &mut |found| sight(as_recorded(found, history)));
     }
 
     fn filter(
@@ -105,13 +107,15 @@ impl SmoothedEdges {
             self.hiss.add(history, position, 1.0, out);
             self.hum.add(history, position, -1.0, out);
             self.filtered.push(out, isa);
-            self.edges.advance(&self.filtered, self.filtered.end(), isa, &mut |mut sighting| {
-                // What the filter took out is noise too.
-                let total =
-                    super::shape::variance(history, sighting.start as i64, sighting.end as i64);
-                sighting.noise = sighting.noise.max(total - sighting.power);
-                sight(sighting);
-            });
+            let end = self.filtered.end();
+            self.edges
+                .advance(&self.filtered, end, isa, &mut |found| sight(as_recorded(found, history)));
         }
     }
+}
+
+/// The sighting, with the levels that the word has before the filter.
+fn as_recorded(found: Found, history: &History) -> Sighting {
+    let Shape { power, noise, .. } = Shape::of_steady_tone(history, found.tone);
+    Sighting { power, noise, ..found.sighting }
 }

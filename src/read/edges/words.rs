@@ -1,7 +1,7 @@
 //! Bits to words: LTC and blocks, in both directions.
 
 use super::cells::Bits;
-use super::shape::{Shape, mean_square};
+use super::shape::{Shape, TONE_BITS, mean_square};
 use crate::read::history::History;
 use crate::read::line::Line;
 use crate::read::sighting::{Sighting, Trust};
@@ -14,8 +14,10 @@ const NOISY: f32 = 1000.0;
 const DOUBTFUL: f32 = 4.0;
 /// Edges that stray further from a line, in bits RMS, show a changing speed and not noise.
 const STEADY: f64 = 0.08;
-/// In a clean word no cell differs from the next by more than this share.
+/// In a regular word no cell differs from the next by more than this share.
 const REGULAR: f64 = 0.3;
+/// In a clean word no swing differs from the mean by more than this share.
+const EVEN_SWING: f32 = 0.3;
 /// A word may reach this far, in samples, past either end of the audio.
 const OVERHANG: f64 = 1.0;
 /// A word borders on silence if this many bits beside it are silent.
@@ -66,11 +68,13 @@ impl Form {
 
 /// A word, with the levels that it was measured at.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
-    pub(super) sighting: Sighting,
+pub(in crate::read) struct Found {
+    pub(in crate::read) sighting: Sighting,
     pub(super) shape: Shape,
     /// Its cells are even, and well above the noise.
     pub(super) regular: bool,
+    /// Where the twelve ones of its sync word lie.
+    pub(super) tone: [f64; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -95,19 +99,25 @@ impl Found {
     }
 }
 
-/// The word that ends at the latest bit, if there is one.
+/// The word that ends at the latest bit, if there is one. `last` is the one found before.
 #[inline(always)]
-pub(super) fn find(bits: &Bits, history: &History) -> Option<Found> {
+pub(super) fn find(bits: &Bits, history: &History, last: Option<Word>) -> Option<Found> {
     for form in [Form::block(false), Form::block(true), Form::ltc(false), Form::ltc(true)] {
         let length = form.code.bits() as usize;
         if let Some(word) = form.word(bits.latest(length)).filter(|_| bits.count() >= length) {
-            return measure(word, form, bits, history);
+            return measure(word, form, bits, history, last);
         }
     }
     None
 }
 
-fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Found> {
+fn measure(
+    word: Word,
+    form: Form,
+    bits: &Bits,
+    history: &History,
+    last: Option<Word>,
+) -> Option<Found> {
     let length = form.code.bits() as usize;
     let rough = |bit: usize| bits.boundary(length - bit);
     let cell = |bit: usize| rough(bit + 1) - rough(bit);
@@ -139,7 +149,8 @@ fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Fou
     let Shape { power, noise, .. } = shape;
     let sighting =
         Sighting { word, code, reverse, start, end, trust: Trust::Doubtful, power, noise };
-    let mut found = Found { sighting, shape, regular };
+    let mut found =
+        Found { sighting, shape, regular, tone: [0, TONE_BITS].map(|bit| rough(form.tone + bit)) };
     // Bit 0 of an LTC word lies at its very end, and may have been inferred or cut.
     let is_whole = match (code, reverse) {
         (Code::Block, _) => true,
@@ -147,9 +158,31 @@ fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Fou
         (Code::Ltc, false) => follows_sync(bits) || found.borders_silence(history, Side::Start),
     };
     if regular && is_whole {
-        found.sighting.trust = Trust::Clean;
+        // Only new user bits need the closer look: old ones are confirmed by their neighbour.
+        let is_news = last.is_none_or(|last| last.user_bits() != word.user_bits());
+        found.sighting.trust = if is_news && has_even_swing(history, length, rough) {
+            Trust::Clean
+        } else {
+            Trust::Regular
+        };
     }
     Some(found)
+}
+
+/// Whether the signal swings about as far around each boundary. A click that has turned a cell
+/// over has made its swing too large, or left it too small.
+fn has_even_swing(history: &History, length: usize, boundary: impl Fn(usize) -> f64) -> bool {
+    let swing = |bit: usize| {
+        let [from, to] =
+            [bit - 1, bit + 1].map(|other| (0.5 * (boundary(other) + boundary(bit))) as i64);
+        history.extremes(from..to + 1).map_or(0.0, |(low, high)| high - low)
+    };
+    let (least, most, total) =
+        (1..length).map(swing).fold((f32::MAX, 0.0_f32, 0.0), |(least, most, total), swing| {
+            (least.min(swing), most.max(swing), total + swing)
+        });
+    let mean = total / (length - 1) as f32;
+    least > (1.0 - EVEN_SWING) * mean && most < (1.0 + EVEN_SWING) * mean
 }
 
 /// Whether there are bits before the latest 80 and, as far as they go, they end a sync word.

@@ -132,9 +132,8 @@ impl Pooling {
         if let Some(row) = row {
             let odds = row.columns(symbols, |symbol| symbol.odds);
             if let Some(word) = Row::spelled(&odds).filter(|_| is_sure(&odds)) {
-                // Symbol 0 belongs to the frame before too, and may be another take's.
-                let is_whole =
-                    row.later(if row.reverse { 1 } else { -1 }).sync(symbols) > 0.0 || row.reverse;
+                // Bit 0 may be another take's, unless the sync word before it runs into it.
+                let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
                 sight(row.sighting(
                     symbols,
                     word,

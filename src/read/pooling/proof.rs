@@ -3,11 +3,13 @@
 //! Every figure is a log-likelihood ratio in nats. The guess is proven when it beats, by
 //! [`MARGIN`], each rival that has another word in that row. A rival may hold for any stretch of
 //! rows around it, and pays [`CHANGE`] for each end at which it gives way to the guess. Where the
-//! guess itself stops fitting, or the symbols end, a rival ends for free.
+//! symbols end, a rival ends for free. Where the guess itself stops fitting, a rival that fits on
+//! there is spared a change too: it only moves the one that is known to be there.
 
 use super::guess::{Guess, MOST_ROWS};
-use super::row::{COLUMNS, Columns, dot, likelihood, signs};
+use super::row::{COLUMNS, Columns, likelihood, signs};
 use super::symbols::Symbols;
+use crate::read::vector::{dot, sum};
 
 /// A rival may be right once in a million frames at the very threshold, and far less beyond it.
 pub(super) const MARGIN: f32 = 13.8;
@@ -44,6 +46,15 @@ struct Support {
     values: Columns,
     /// The guess over each rival count.
     over_counts: [f32; SKIPS.len() + 1],
+    /// The least sum of neighbouring symbols.
+    worst: f32,
+}
+
+/// The rows on one side that fit the guess, nearest first, and the first that does not.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    rows: &'a [Support],
+    stranger: Option<&'a Support>,
 }
 
 pub(super) struct Proof {
@@ -57,6 +68,7 @@ impl Proof {
             odds: [0.0; COLUMNS],
             values: [0.0; COLUMNS],
             over_counts: [0.0; SKIPS.len() + 1],
+            worst: 0.0,
         };
         Self { rows: [empty; MOST_SPAN] }
     }
@@ -65,21 +77,28 @@ impl Proof {
     #[inline(always)]
     pub(super) fn weigh(&mut self, symbols: &Symbols, guess: &Guess, reach: i64) -> Verdict {
         let Some(own) = support(symbols, guess, 0) else { return Verdict::Refuted };
-        if worst_stretch(&own.odds) < MARGIN - 2.0 * CHANGE || !is_present(&own.odds) {
+        if own.worst < MARGIN - 2.0 * CHANGE || !is_present(&own.odds) {
             return Verdict::Refuted;
         }
         self.rows[0] = own;
-        let mut count = 1;
-        let mut ends = [0; 2];
-        for (direction, end) in [1, -1].into_iter().zip(&mut ends) {
+        let (mut count, mut ends, mut strangers) = (1, [0; 2], [None; 2]);
+        for (side, direction) in [1, -1].into_iter().enumerate() {
             for frames in 1..=reach.min(MOST_ROWS) {
-                let Some(row) = support(symbols, guess, direction * frames) else { break };
-                self.rows[count] = row;
+                match support(symbols, guess, direction * frames) {
+                    Some(row) if row.worst >= CONTRADICTION => self.rows[count] = row,
+                    stranger => {
+                        strangers[side] = stranger;
+                        break;
+                    }
+                }
                 count += 1;
             }
-            *end = count;
+            ends[side] = count;
         }
-        let sides = [&self.rows[1..ends[0]], &self.rows[ends[0]..count]];
+        let sides = [
+            Side { rows: &self.rows[1..ends[0]], stranger: strangers[0].as_ref() },
+            Side { rows: &self.rows[ends[0]..count], stranger: strangers[1].as_ref() },
+        ];
         // Like a clean word, a row needs a neighbour, and a held address needs two.
         let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
         let is_proven = witnesses > usize::from(guess.step == 0)
@@ -91,7 +110,7 @@ impl Proof {
     }
 }
 
-/// The support from the row `frames` later, unless it is missing or contradicts the guess.
+/// The support from the row `frames` later, if it has been heard.
 #[inline(always)]
 fn support(symbols: &Symbols, guess: &Guess, frames: i64) -> Option<Support> {
     let there = Some(guess.later(frames)).filter(|there| there.row.is_in(symbols))?;
@@ -102,9 +121,8 @@ fn support(symbols: &Symbols, guess: &Guess, frames: i64) -> Option<Support> {
         core::array::from_fn(|column| columns[column] * signs[column] * agreement.signum())
     };
     let odds = signed(heard);
-    if worst_stretch(&odds) < CONTRADICTION {
-        return None;
-    }
+    // Without polarity correction, bit 0 turns over one symbol, but also the sync word before it.
+    let worst = worst_stretch(&odds).min(there.row.opening_by_sync(symbols) * agreement.signum());
     // The last rival holds where the guess counts and counts where it holds, from a row away.
     let other_step = if guess.step != 0 {
         0
@@ -118,7 +136,7 @@ fn support(symbols: &Symbols, guess: &Guess, frames: i64) -> Option<Support> {
     let over =
         |index: usize| 0.5 * agreement.abs() - likelihood(&heard, guess.word_for(rival(index)));
     let values = signed(there.row.columns(symbols, |symbol| symbol.value));
-    Some(Support { odds, values, over_counts: core::array::from_fn(over) })
+    Some(Support { odds, values, over_counts: core::array::from_fn(over), worst })
 }
 
 /// The least sum of neighbouring symbols.
@@ -136,9 +154,8 @@ fn worst_stretch(odds: &Columns) -> f32 {
 /// be positive as negative.
 #[inline(always)]
 fn is_present(odds: &Columns) -> bool {
-    let stands_out = |odds: &[f32], deviations: f32| {
-        dot(odds, &[1.0; COLUMNS][..odds.len()]) > deviations * dot(odds, odds).sqrt()
-    };
+    let stands_out =
+        |odds: &[f32], deviations: f32| sum(odds) > deviations * dot(odds, odds).sqrt();
     let (head, tail) = odds.split_at(COLUMNS / 2);
     stands_out(odds, PRESENCE) && stands_out(head, HALF_PRESENCE) && stands_out(tail, HALF_PRESENCE)
 }
@@ -148,13 +165,14 @@ fn is_present(odds: &Columns) -> bool {
 #[inline(always)]
 fn least_margin<const N: usize>(
     own: &Support,
-    sides: [&[Support]; 2],
+    sides: [Side; 2],
     over: impl Fn(&Support) -> [f32; N],
 ) -> f32 {
     let mut margins = over(own);
     for side in sides {
-        let mut beyond = [0.0; N];
-        for lead in side.iter().rev().map(&over) {
+        let mut beyond =
+            side.stranger.map_or([0.0; N], |row| over(row).map(|lead| lead.clamp(-CHANGE, 0.0)));
+        for lead in side.rows.iter().rev().map(&over) {
             for (beyond, lead) in beyond.iter_mut().zip(lead) {
                 *beyond = if *beyond + lead < CHANGE { *beyond + lead } else { CHANGE };
             }
@@ -166,7 +184,7 @@ fn least_margin<const N: usize>(
 
 /// Rivals with other user bits, flags or digits: they turn over the same symbols in every row.
 #[inline(always)]
-fn margin_over_turned_symbols(own: &Support, sides: [&[Support]; 2]) -> f32 {
+fn margin_over_turned_symbols(own: &Support, sides: [Side; 2]) -> f32 {
     // The sync word's own symbols have no rival.
     const FREE: usize = 65;
     let mut least = f32::MAX;

@@ -3,6 +3,7 @@
 use super::symbols::{FRAME, Symbol, Symbols};
 use crate::read::line::Line;
 use crate::read::sighting::{Sighting, Trust};
+use crate::read::vector::dot;
 use crate::word::SYNC;
 use crate::{Code, Word};
 
@@ -30,6 +31,19 @@ impl Row {
 
     pub(super) fn sync(self, symbols: &Symbols) -> f32 {
         symbols.sync_of(self.first, self.reverse)
+    }
+
+    /// The odds that the symbol shared with the word sent before is positive, as that word's sync
+    /// word has it, or 0 if there is none.
+    pub(super) fn opening_by_sync(self, symbols: &Symbols) -> f32 {
+        let before = self.later(if self.reverse { 1 } else { -1 });
+        if before.sync(symbols) <= 0.0 {
+            return 0.0;
+        }
+        // The sync word's thirteen like symbols end two before it, and have the other sign.
+        let like =
+            |age: i64| if self.reverse { self.first + FRAME + age } else { self.first - age };
+        -(2..15).map(|age| symbols.at(like(age)).odds).sum::<f32>()
     }
 
     #[inline(always)]
@@ -83,16 +97,6 @@ pub(super) fn signs(word: Word) -> Columns {
         }
     }
     signs
-}
-
-#[inline(always)]
-pub(super) fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_groups.iter().zip(b_groups) {
-        sums = core::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }
 
 /// The log-likelihood of `word` given `odds`, in the polarity that suits it, less a constant.

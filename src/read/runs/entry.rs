@@ -72,7 +72,7 @@ impl Entry {
 
     /// Two doubtful words prove nothing by agreeing: the same bits suffer the same distortion.
     pub(super) fn can_vouch(&self) -> bool {
-        self.is_clean() || self.belief == Belief::Believed
+        self.sighting.trust >= Trust::Regular || self.belief == Belief::Believed
     }
 
     pub(super) fn period(&self) -> f64 {

@@ -3,10 +3,10 @@
 //! An edit can join the head of one word to the tail of another with every edge in place, so a
 //! word is believed when:
 //!
-//! - a neighbour has the next address and all the same other bits, and one of the two is clean, or
+//! - a neighbour has the next address and all the same other bits, and one of the two is regular, or
 //! - three in a row hold their address or count against the tape, or
 //! - it is clean and the addresses on both sides continue, whatever the user bits do, or
-//! - it is clean and ends such a run, with no other take in sight, or
+//! - it is pristine and ends such a run, with no other take in sight, or
 //! - the stage that saw it has proven it.
 
 mod counting;
@@ -149,12 +149,13 @@ impl Ledger {
         let later = &self.entries[index];
         (index.saturating_sub(NEIGHBOURS)..index).rev().find_map(|at| {
             let earlier = &self.entries[at];
-            let reach = if earlier.is_believed() || later.is_believed() { REACH } else { 1 };
-            let link = earlier.link_to(later, reach)?;
-            // Past the end of a second, an unknown count would let a word be off by one.
-            let is_certain =
-                link.frames == 1 || link.counting == earlier.counting.and(later.counting);
-            is_certain.then_some((at, link))
+            let may_bridge = earlier.is_believed() && later.can_vouch()
+                || later.is_believed() && earlier.can_vouch();
+            let link = earlier.link_to(later, if may_bridge { REACH } else { 1 })?;
+            // Across a gap, an unknown count or a change of step would let a word be off by one.
+            let is_certain = link.counting == earlier.counting.and(later.counting)
+                && earlier.link.is_none_or(|before| before.step == link.step);
+            (link.frames == 1 || is_certain).then_some((at, link))
         })
     }
 
@@ -185,14 +186,20 @@ impl Ledger {
         let [opener, centre, closer] = [first, middle, last].map(|index| self.entries[index]);
         if last_two_agree && before.whole {
             self.believe([first, middle, last], Belief::Believed);
-        } else if centre.is_clean() {
+            return;
+        }
+        // User bits that change and change straight back are more likely a fault.
+        let is_blip = opener.link_to(&closer, 2).is_some_and(|link| link.whole);
+        if centre.is_clean() && (!is_blip || centre.sighting.is_pristine()) {
             self.believe([middle], Belief::Believed);
-            let user_bits_are_busy = !before.whole && !last_two_agree;
-            if user_bits_are_busy && opener.is_clean() && !opener.follows_stranger {
+        }
+        let user_bits_are_busy = !before.whole && !last_two_agree && !is_blip;
+        if user_bits_are_busy
+            && [opener, centre, closer].iter().all(|entry| entry.sighting.is_pristine())
+        {
+            self.believe([last], Belief::Provisional);
+            if !opener.follows_stranger {
                 self.believe([first], Belief::Believed);
-            }
-            if user_bits_are_busy && closer.is_clean() {
-                self.believe([last], Belief::Provisional);
             }
         }
     }

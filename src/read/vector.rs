@@ -1,0 +1,46 @@
+//! Sums that are kept in lanes, so that the compiler may vectorise them.
+
+const LANES: usize = 16;
+
+/// The sum of `term` over two slices of one length.
+#[inline(always)]
+fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a_groups.iter().zip(b_groups) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let quarters: [f32; 4] = core::array::from_fn(|lane| {
+        (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12])
+    });
+    let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
+    rest.fold((quarters[0] + quarters[2]) + (quarters[1] + quarters[3]), |sum, term| sum + term)
+}
+
+#[inline(always)]
+pub(super) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    sum_pairs(values, values, |value, _| term(value))
+}
+
+#[inline(always)]
+pub(super) fn sum(values: &[f32]) -> f32 {
+    sum_of(values, |value| value)
+}
+
+#[cfg(feature = "std")]
+#[inline(always)]
+pub(super) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+/// The least and the greatest of `values`, and of the pair `so_far`.
+#[inline(always)]
+pub(super) fn extremes(so_far: (f32, f32), values: &[f32]) -> (f32, f32) {
+    // Unlike `min` and `max`, these need no care for NaN, and are single instructions.
+    let widen = |(low, high): (f32, f32), value: f32| {
+        (if value < low { value } else { low }, if value > high { value } else { high })
+    };
+    values.iter().copied().fold(so_far, widen)
+}
