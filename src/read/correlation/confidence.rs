@@ -3,12 +3,14 @@
 use super::clock::{MOST_SYMBOLS, Track};
 use crate::read::vector::{dot, sum_of};
 
-/// The share of each block in the running height and noise.
-const GAIN: f32 = 1.0 / 8.0;
+/// The running figures average this many blocks at first, and at most this many later.
+const MEMORY: (f32, f32) = (6.0, 24.0);
 /// No symbol is taken to be better than this variance, 20 dB, whatever the noise seems to be.
 const LEAST_VARIANCE: f32 = 0.01;
 /// A block's own height is used when it is this many standard errors from the running one.
 const SURPRISE: f32 = 3.0;
+/// Symbols that seem this far above their noise, as a ratio of powers, are not noise alone.
+const CLEAR: f32 = 5.0;
 /// The noise near a symbol is measured over this many on each side...
 const NEAR: [usize; 2] = [1, 5];
 /// ...and counts when it is this many times the usual, which chance gives about once in 200.
@@ -18,6 +20,7 @@ const BURST: [f32; 2] = [4.2, 2.4];
 const CLICK: f32 = 12.0;
 
 pub(super) struct Confidence {
+    memory: f32,
     /// What a symbol adds to the wave half a bit from it.
     spill: f32,
     /// The miss there, over a symbol's variance.
@@ -36,7 +39,8 @@ pub(super) struct Weighed {
 }
 
 impl Confidence {
-    pub(super) const NEW: Self = Self { spill: -0.4, spill_excess: 2.0, height: 1.0, excess: 1.0 };
+    pub(super) const NEW: Self =
+        Self { memory: MEMORY.0, spill: -0.4, spill_excess: 2.0, height: 1.0, excess: 1.0 };
 
     pub(super) fn height(&self) -> f32 {
         self.height
@@ -55,13 +59,18 @@ impl Confidence {
 
         let mut own_height = track.height();
         for _ in 0..2 {
-            let sharpness = own_height / (mean_square - own_height * own_height).max(usual);
+            let sharpness = own_height
+                / ((mean_square - own_height * own_height).max(LEAST_VARIANCE * mean_square)
+                    + f32::MIN_POSITIVE);
             own_height =
                 sum_of(values, |value| value * expected_sign(2.0 * sharpness * value)) / count;
         }
         let own_noise = (mean_square - own_height * own_height).max(0.0);
         let has_moved = (own_height - self.height).powi(2) > SURPRISE * SURPRISE * usual / count;
         let height = if has_moved { own_height } else { self.height };
+        // A change of gain moves the noise with the code.
+        let is_rescaled = has_moved && own_height * own_height > CLEAR * own_noise;
+        let usual = if is_rescaled { self.variance(designed) * height * height } else { usual };
         let noise = usual
             .max(LEAST_VARIANCE * height * height)
             .max(own_noise / (1.0 + (2.0 / count).sqrt()));
@@ -87,11 +96,14 @@ impl Confidence {
 
         let snr = own_height * own_height / (own_noise + f32::MIN_POSITIVE);
         // A block with no code in it says nothing about the code.
-        if snr > 0.25 / self.variance(designed) || own_height > 0.7 * self.height {
-            let excess = own_noise / (designed * self.height * self.height);
-            self.excess = (self.excess + GAIN * (excess.min(3.0 * self.excess) - self.excess))
+        if snr > CLEAR.min(0.25 / self.variance(designed)) || own_height > 0.7 * self.height {
+            // A gain that has moved is caught up with quickly.
+            self.memory = if has_moved { MEMORY.0 } else { (self.memory + 0.5).min(MEMORY.1) };
+            let gain = self.memory.recip();
+            let excess = own_noise / (designed * height * height + f32::MIN_POSITIVE);
+            self.excess = (self.excess + gain * (excess.min(3.0 * self.excess) - self.excess))
                 .clamp(0.1, 100.0);
-            self.height = (self.height + GAIN * (own_height - self.height)).clamp(1e-3, 1e3);
+            self.height = (self.height + gain * (own_height - self.height)).clamp(1e-3, 1e3);
         }
         Weighed { odds, height, snr }
     }
@@ -119,9 +131,10 @@ impl Confidence {
         let miss = sum_of(&misses[..=track.count], |miss| miss.min(CLICK * usual / 2.0)) / count;
         let spill = dot(pairs, &track.between[..=track.count])
             / (dot(pairs, pairs) + noise + f32::MIN_POSITIVE);
-        self.spill += GAIN * (spill.clamp(-1.0, 1.0) - self.spill);
+        let gain = self.memory.recip();
+        self.spill += gain * (spill.clamp(-1.0, 1.0) - self.spill);
         self.spill_excess +=
-            GAIN * ((miss / (noise + f32::MIN_POSITIVE)).clamp(0.3, 30.0) - self.spill_excess);
+            gain * ((miss / (noise + f32::MIN_POSITIVE)).clamp(0.3, 30.0) - self.spill_excess);
         misses.iter_mut().for_each(|miss| *miss *= f32::from(u8::from(*miss > CLICK * usual)));
         misses
     }

@@ -32,8 +32,12 @@ use spectrum::{BINS, Bins, Grid, LEAST_POWER, Spectrum, Transforms, smoothed};
 const TRIAL_HURDLES: [(i64, f32); 2] = [(300, 7.0), (900, f32::INFINITY)];
 /// It succeeds at this much: three clear sync words. Noise gives it once in 10^10 places.
 const LOCK_EVIDENCE: f32 = 24.0;
-/// The receiver goes back only once it has had this many lessons, or fewer if the code is clear.
-const LESSONS_BEFORE_REWIND: u32 = 5;
+/// The receiver goes back once it has had this many lessons...
+const LESSONS: u32 = 5;
+/// ...or this many, if the code is deep in noise and the look-ahead has a second to spare.
+const PATIENT_LESSONS: u32 = 32;
+/// It learns for no more than this many symbols.
+const LONGEST_LEARNING: i64 = 2000;
 /// A lock is given up after this many symbols with no sync words: six frames.
 const LOST_SYMBOLS: i64 = 480;
 /// A live reader goes back this many seconds at most.
@@ -48,6 +52,8 @@ enum State {
     /// The block that begins here shows this rate, in bins.
     Seeding(i64, f32),
     Trying(f32),
+    /// The receiver holds code, and learns the channel before it goes back.
+    Learning,
     /// The receiver was found to hold code at this position.
     Locked(i64),
     /// The lock is lost, and the symbols that it left are being read out.
@@ -145,8 +151,9 @@ impl Correlation {
                     #[inline(always)]
                     || self.receiver.read(history, &mut self.transforms, &mut self.symbols),
                 );
-                self.review(history, ended);
+                self.review(history);
             }
+            State::Learning if ended => self.lock(history),
             State::Locked(_) if ended => self.state = State::Closing,
             _ => return false,
         }
@@ -179,18 +186,28 @@ impl Correlation {
         }
     }
 
+    /// Sends the receiver back to the earliest audio that is worth reading.
+    fn lock(&mut self, history: &History) {
+        (self.state, self.has_lesson) = (State::Locked(self.receiver.position()), false);
+        self.receiver.rewind(self.unread.max(history.end() - self.longest_rewind));
+        self.symbols.restart();
+        self.pooling.restart();
+    }
+
     /// After a block, decides whether the receiver holds code.
-    fn review(&mut self, history: &History, ended: bool) {
+    fn review(&mut self, history: &History) {
         let (position, symbols) = (self.receiver.position(), &self.symbols);
         let evidence = symbols.sync_evidence();
-        let is_taught = self.receiver.lessons() >= LESSONS_BEFORE_REWIND || ended;
+        let is_patient = self.receiver.is_faint() && self.longest_rewind > 2 * self.second_look;
+        let is_taught =
+            self.receiver.lessons() >= if is_patient { PATIENT_LESSONS } else { LESSONS };
         let falls_at = |&(count, needed): &(i64, f32)| symbols.end() >= count && evidence < needed;
         match self.state {
-            State::Trying(_) if evidence >= LOCK_EVIDENCE && is_taught => {
-                self.receiver.rewind(self.unread.max(history.end() - self.longest_rewind));
-                self.symbols.restart();
-                self.pooling.restart();
-                (self.state, self.has_lesson) = (State::Locked(position), false);
+            State::Trying(_) if evidence >= LOCK_EVIDENCE => self.state = State::Learning,
+            State::Learning
+                if is_taught || evidence < LOCK_EVIDENCE || symbols.end() > LONGEST_LEARNING =>
+            {
+                self.lock(history)
             }
             State::Trying(rate) if TRIAL_HURDLES.iter().any(falls_at) => {
                 self.search.disfavour(rate);

@@ -14,6 +14,8 @@ const EAGER_LESSONS: u32 = 32;
 const LESSON_SPACING: u32 = 4;
 /// The clock is in doubt when the symbols fall below this share of their usual height.
 const LOST_HEIGHT: f32 = 0.85;
+/// At this variance, one symbol in a thousand is wrong.
+const FAINT_VARIANCE: f32 = 0.1;
 /// The clock may wander this far, as a ratio, from the rate that it was sown at.
 const WANDER: f32 = 1.4;
 
@@ -90,6 +92,11 @@ impl Receiver {
 
     pub(super) fn lessons(&self) -> u32 {
         self.channel.lessons()
+    }
+
+    /// Whether single symbols are often wrong.
+    pub(super) fn is_faint(&self) -> bool {
+        self.confidence.variance(self.filter.variance) > FAINT_VARIANCE
     }
 
     /// Reads the next block into `symbols`, and says whether there is a lesson in the one before.

@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::row::{Columns, Row, likelihood};
+use super::row::{COLUMNS, Columns, Row, likelihood};
 use super::symbols::{FRAME, Symbols};
 use crate::word::{DROP_FRAME_BIT, POLARITY_BITS};
 use crate::{Rate, Timecode, Word};
@@ -45,7 +45,7 @@ impl Guess {
     #[inline(always)]
     pub(super) fn pool(symbols: &Symbols, from: i64, rows: RangeInclusive<i64>) -> Option<Self> {
         let row = find_framing(symbols, from, rows.clone())?;
-        let mut all_odds = [(0, [0.0; 81]); MOST_ROWS as usize + 8];
+        let mut all_odds = [(0, [0.0; COLUMNS]); MOST_ROWS as usize + 8];
         let held = rows.filter(|&frames| row.later(frames).is_in(symbols));
         let count = (all_odds.iter_mut().zip(held))
             .map(|(slot, frames)| {

@@ -17,7 +17,7 @@ use super::sighting::{Sighting, Trust};
 use super::simd::Isa;
 use guess::{Guess, MOST_ROWS};
 use proof::{MARGIN, Proof, Verdict};
-use row::Row;
+use row::{Columns, FREE, Row};
 use symbols::{FLAWLESS_SYNC, FRAME};
 
 /// A live reader waits for this many later rows at most.
@@ -51,6 +51,9 @@ pub(super) struct Pooling {
     pools_tried: usize,
     /// The task can go on once the symbols reach this number.
     waits_for: i64,
+    /// The run last proven, as it would go on in the row that is due.
+    run: Option<Guess>,
+    /// The guess being tried.
     guess: Option<Guess>,
     proof: Box<Proof>,
 }
@@ -66,13 +69,14 @@ impl Pooling {
             task: Task::Spell,
             pools_tried: 0,
             waits_for: 0,
+            run: None,
             guess: None,
             proof,
         }
     }
 
     pub(super) fn restart(&mut self) {
-        self.guess = None;
+        self.run = None;
         self.move_to(0);
     }
 
@@ -104,7 +108,7 @@ impl Pooling {
     }
 
     fn move_to(&mut self, due: i64) {
-        (self.due, self.pools_tried) = (due, 0);
+        (self.due, self.pools_tried, self.guess) = (due, 0, self.run);
         self.set(Task::Spell, due + FRAME);
     }
 
@@ -114,7 +118,7 @@ impl Pooling {
 
     /// Goes on to the row after `row`.
     fn pass(&mut self, row: Row) {
-        self.guess = self.guess.filter(|guess| guess.row == row).map(|guess| guess.later(1));
+        self.run = self.run.filter(|run| run.row == row).map(|run| run.later(1));
         self.move_to(row.first + FRAME);
     }
 
@@ -139,7 +143,7 @@ impl Pooling {
                     word,
                     if is_whole { Trust::Clean } else { Trust::Doubtful },
                 ));
-                self.guess = self.guess.filter(|guess| guess.word == word);
+                self.run = self.run.filter(|run| run.word == word);
                 return self.pass(row);
             }
         }
@@ -163,6 +167,7 @@ impl Pooling {
         match self.proof.weigh(symbols, &guess, reach) {
             Verdict::Proven => {
                 sight(guess.row.sighting(symbols, guess.word, Trust::Repaired));
+                self.run = Some(guess);
                 self.pass(guess.row);
             }
             Verdict::Thin if later_rows < FEW_ROWS && !ended => {
@@ -180,9 +185,9 @@ impl Pooling {
             Some(&(_, after)) => {
                 self.set(Task::Pool, self.due + (after.min(self.patience) + 2) * FRAME)
             }
-            None => self.pass(
-                self.guess.map_or(Row { first: self.due, reverse: false }, |guess| guess.row),
-            ),
+            None => {
+                self.pass(self.run.map_or(Row { first: self.due, reverse: false }, |run| run.row))
+            }
         }
     }
 
@@ -191,7 +196,7 @@ impl Pooling {
         let (before, after) = POOLS[self.pools_tried];
         self.pools_tried += 1;
         let pooled = Guess::pool(symbols, self.due - SLIP, -before..=after.min(self.patience));
-        match pooled.filter(|&pooled| self.guess != Some(pooled)) {
+        match pooled.filter(|&pooled| ![self.guess, self.run].contains(&Some(pooled))) {
             Some(guess) => {
                 self.guess = Some(guess);
                 self.set(Task::Prove(FEW_ROWS), guess.row.first + FRAME);
@@ -203,8 +208,8 @@ impl Pooling {
 
 /// Whether the chance that any symbol is wrong is within the margin.
 #[inline(always)]
-fn is_sure(odds: &row::Columns) -> bool {
+fn is_sure(odds: &Columns) -> bool {
     // All 65 free symbols could be equally near the limit.
     const LIMIT: f32 = MARGIN + 4.2;
-    odds[..65].iter().fold(true, |sure, odds| sure & (odds.abs() > LIMIT))
+    odds[..FREE].iter().fold(true, |sure, odds| sure & (odds.abs() > LIMIT))
 }

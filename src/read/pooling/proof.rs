@@ -7,7 +7,7 @@
 //! there is spared a change too: it only moves the one that is known to be there.
 
 use super::guess::{Guess, MOST_ROWS};
-use super::row::{COLUMNS, Columns, likelihood, signs};
+use super::row::{COLUMNS, Columns, FREE, likelihood, signs};
 use super::symbols::Symbols;
 use crate::read::vector::{dot, sum};
 
@@ -22,12 +22,17 @@ const CONTRADICTION: f32 = -10.0;
 /// the whole by this many, which noise does with a probability under one in a million.
 const HALF_PRESENCE: f32 = 3.0;
 const PRESENCE: f32 = 5.3;
+/// With less than this for a symbol on average (-13 dB of white noise), a row would rest on the run
+/// alone.
+const LEAST_ODDS: f32 = 2.5;
 /// Rivals turn over up to this many neighbouring symbols. A single row shows any more.
 const WIDEST_RIVAL: usize = 8;
 /// Rivals that count from another frame.
 const SKIPS: [i64; 4] = [-2, -1, 1, 2];
 /// A symbol that flickers is turned over in one row of five: it pays these for a row either way.
 const FLICKER: (f32, f32) = (0.22, 1.6);
+/// One given symbol, and no other, is taken to flicker in one recording of nine million.
+const FLICKERING: f32 = 16.0;
 
 const MOST_SPAN: usize = 2 * MOST_ROWS as usize + 1;
 
@@ -102,7 +107,7 @@ impl Proof {
         // Like a clean word, a row needs a neighbour, and a held address needs two.
         let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
         let is_proven = witnesses > usize::from(guess.step == 0)
-            && least_margin(&own, sides, |row| row.over_counts) >= MARGIN
+            && least_margin(&own, sides, CHANGE, |row| row.over_counts) >= MARGIN
             && margin_over_turned_symbols(&own, sides) >= MARGIN
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
             && margin_over_distortion(&self.rows[..count]) >= MARGIN;
@@ -122,7 +127,8 @@ fn support(symbols: &Symbols, guess: &Guess, frames: i64) -> Option<Support> {
     };
     let odds = signed(heard);
     // Without polarity correction, bit 0 turns over one symbol, but also the sync word before it.
-    let worst = worst_stretch(&odds).min(there.row.opening_by_sync(symbols) * agreement.signum());
+    let worst =
+        worst_stretch(&odds[..=FREE]).min(there.row.opening_by_sync(symbols) * agreement.signum());
     // The last rival holds where the guess counts and counts where it holds, from a row away.
     let other_step = if guess.step != 0 {
         0
@@ -141,7 +147,7 @@ fn support(symbols: &Symbols, guess: &Guess, frames: i64) -> Option<Support> {
 
 /// The least sum of neighbouring symbols.
 #[inline(always)]
-fn worst_stretch(odds: &Columns) -> f32 {
+fn worst_stretch(odds: &[f32]) -> f32 {
     let lesser = |a: f32, b: f32| if b < a { b } else { a };
     let step = |(worst, ending_here): (f32, f32), odds: &f32| {
         let ending_here = odds + lesser(ending_here, 0.0);
@@ -157,7 +163,10 @@ fn is_present(odds: &Columns) -> bool {
     let stands_out =
         |odds: &[f32], deviations: f32| sum(odds) > deviations * dot(odds, odds).sqrt();
     let (head, tail) = odds.split_at(COLUMNS / 2);
-    stands_out(odds, PRESENCE) && stands_out(head, HALF_PRESENCE) && stands_out(tail, HALF_PRESENCE)
+    sum(odds) > LEAST_ODDS * COLUMNS as f32
+        && stands_out(odds, PRESENCE)
+        && stands_out(head, HALF_PRESENCE)
+        && stands_out(tail, HALF_PRESENCE)
 }
 
 /// The least margin over `N` rivals, each on its best stretch of rows. `over` gives the guess's
@@ -166,15 +175,16 @@ fn is_present(odds: &Columns) -> bool {
 fn least_margin<const N: usize>(
     own: &Support,
     sides: [Side; 2],
+    change: f32,
     over: impl Fn(&Support) -> [f32; N],
 ) -> f32 {
     let mut margins = over(own);
     for side in sides {
         let mut beyond =
-            side.stranger.map_or([0.0; N], |row| over(row).map(|lead| lead.clamp(-CHANGE, 0.0)));
+            side.stranger.map_or([0.0; N], |row| over(row).map(|lead| lead.clamp(-change, 0.0)));
         for lead in side.rows.iter().rev().map(&over) {
             for (beyond, lead) in beyond.iter_mut().zip(lead) {
-                *beyond = if *beyond + lead < CHANGE { *beyond + lead } else { CHANGE };
+                *beyond = if *beyond + lead < change { *beyond + lead } else { change };
             }
         }
         margins.iter_mut().zip(beyond).for_each(|(margin, beyond)| *margin += beyond);
@@ -185,8 +195,8 @@ fn least_margin<const N: usize>(
 /// Rivals with other user bits, flags or digits: they turn over the same symbols in every row.
 #[inline(always)]
 fn margin_over_turned_symbols(own: &Support, sides: [Side; 2]) -> f32 {
-    // The sync word's own symbols have no rival.
-    const FREE: usize = 65;
+    // The longer these bits are steady on both sides, the less likely is a change and its undoing.
+    let change = CHANGE + (1.0 + sides[0].rows.len().min(sides[1].rows.len()) as f32).ln();
     let mut least = f32::MAX;
     for width in 1..=WIDEST_RIVAL {
         let lead = |row: &Support| {
@@ -196,7 +206,7 @@ fn margin_over_turned_symbols(own: &Support, sides: [Side; 2]) -> f32 {
             }
             sums
         };
-        least = least.min(least_margin(own, sides, lead));
+        least = least.min(least_margin(own, sides, change, lead));
     }
     least
 }
@@ -205,13 +215,13 @@ fn margin_over_turned_symbols(own: &Support, sides: [Side; 2]) -> f32 {
 #[inline(always)]
 fn margin_over_flicker(rows: &[Support]) -> f32 {
     let (kept, turned) = FLICKER;
-    let mut margins = rows[0].odds.map(|odds| CHANGE + turned + odds);
+    let mut margins = rows[0].odds.map(|odds| FLICKERING + turned + odds);
     for row in &rows[1..] {
         for (margin, odds) in margins.iter_mut().zip(&row.odds) {
             *margin += if turned + odds < kept { turned + odds } else { kept };
         }
     }
-    margins[..65].iter().copied().fold(f32::MAX, f32::min)
+    margins[..FREE].iter().copied().fold(f32::MAX, f32::min)
 }
 
 /// Pooling beats only noise that differs from row to row. Distortion, and buzz at the frame rate,
@@ -229,5 +239,5 @@ fn margin_over_distortion(rows: &[Support]) -> f32 {
     let means: Columns = core::array::from_fn(|column| sums[column] / weights[column]);
     let height = means.iter().sum::<f32>() / COLUMNS as f32;
     let scatter = means.iter().map(|mean| (mean - height).powi(2)).sum::<f32>() / COLUMNS as f32;
-    2.0 * height * means[..65].iter().copied().fold(f32::MAX, f32::min) / (scatter + 1e-6)
+    2.0 * height * means[..FREE].iter().copied().fold(f32::MAX, f32::min) / (scatter + 1e-6)
 }

@@ -9,6 +9,9 @@ use crate::{Code, Word};
 
 pub(super) const COLUMNS: usize = FRAME as usize + 1;
 
+/// The symbols that the data decides; the sync word decides the rest.
+pub(super) const FREE: usize = 65;
+
 pub(super) type Columns = [f32; COLUMNS];
 
 /// Where a frame may lie in the symbols.
