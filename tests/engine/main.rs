@@ -4,9 +4,11 @@ mod generator;
 #[cfg(target_os = "linux")]
 #[path = "../support/libltc.rs"]
 mod libltc;
+mod measure;
 #[cfg(target_os = "linux")]
 mod peer;
 mod support;
+mod timebase;
 mod timecode;
 mod waveform;
 mod word;

@@ -1,6 +1,6 @@
 //! libltc reads what we write, and we read what it writes.
 
-use biphase::{Code, Rate, Standard, UserBits, Word};
+use biphase::{Code, Rate, Reader, Standard, UserBits, Word, read};
 
 use crate::libltc::{self, Encoder};
 use crate::support::*;
@@ -61,5 +61,29 @@ fn libltc_reads_our_blocks_and_nothing_valid_in_their_gaps() {
         let read = words.iter().filter_map(|word| Word::from_bits(word.bits).timecode(Rate::Fps24));
         let sent = (0..20).map(|slot| generator.settings().start + slot * speed as i64);
         assert_eq!(read.collect::<Vec<_>>(), sent.collect::<Vec<_>>(), "{block_length} at {speed}");
+    }
+}
+
+#[test]
+fn we_read_libltc_s_code() {
+    for &rate in Rate::WORD_RATES {
+        for hertz in [44_100, 48_000, 96_000] {
+            let start = time("00:00:59:00", rate);
+            let mut encoder =
+                Encoder::new(hertz, rate.fps(), Word::new(start).with_user_bits(USER_BITS).bits());
+            let mut reader = Reader::new(read::Settings::file(hertz)).unwrap();
+            let (mut sent, mut frames) = (Vec::new(), Vec::new());
+            for _ in 0..100 {
+                sent.push((encoder.bits(), reader.position() as f64));
+                let samples = encoder.encode().iter().map(|&byte| f32::from(byte) / 128.0 - 1.0);
+                reader.write(&samples.collect::<Vec<_>>(), |frame| frames.push(frame));
+            }
+            reader.finish(|frame| frames.push(frame));
+            assert_eq!(frames.len(), 100, "{rate} at {hertz} Hz");
+            for (index, (frame, (bits, position))) in frames.iter().zip(sent).enumerate() {
+                assert_eq!((frame.timecode, frame.word.bits()), (start + index as i64, bits));
+                assert!((frame.start - position).abs() < 2.0, "{frame:?} is not at {position}");
+            }
+        }
     }
 }

@@ -97,3 +97,7 @@ pub fn bits_between(samples: &[f32], from: f64, to: f64, count: usize) -> String
 pub fn bit_text(bits: u128, count: u32) -> String {
     (0..count).map(|index| if bits >> index & 1 == 1 { '1' } else { '0' }).collect()
 }
+
+pub fn gaussian(random: &mut Rng) -> f64 {
+    (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (2.0 * PI * random.f64()).cos()
+}
