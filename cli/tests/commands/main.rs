@@ -1,10 +1,12 @@
 //! The `biphase` command, run as users run it.
 
+mod analyze;
 mod bad_input;
 mod containers;
 mod folders;
 mod read;
 mod recordings;
+mod resolve;
 mod stamp;
 mod stripe;
 mod support;
