@@ -23,7 +23,7 @@ lint-rust: build-packages
 
 lint-python:
 	@scripts/need-python $(VENV) $(PIP_LINT) $(PIP_TEST)
-	$(VENV)/bin/ruff check --no-cache .
+	$(VENV)/bin/ruff check --no-cache --extend-exclude target .
 	$(if $(strip $(PYTHON_SOURCE)),$(VENV)/bin/mypy --disallow-untyped-defs \
 		--ignore-missing-imports --cache-dir target/mypy $(PYTHON_SOURCE))
 
