@@ -1,10 +1,54 @@
 //! `devices`, `play`, `listen` and `jam`: time code on sound cards.
+//!
+//! A card's thread runs only [`callback`]. The command's own thread does the rest in short rounds:
+//! it reads what came in, and sends clocks ahead to the threads that must keep time. Positions lie
+//! on a stream's line of samples or on the host's line of microseconds, and `trend` joins the two.
+
+// The commands.
+mod devices;
+mod jam;
+mod listen;
+mod play;
+
+// Sound cards.
+pub mod callback;
+pub mod cue;
+mod device;
+mod link;
+mod stream;
+mod system;
+mod trend;
+
+// The time.
+mod receiver;
+mod show;
+mod transport;
+pub mod tuner;
+
+// The user.
+mod console;
+mod flags;
+mod view;
 
 use crate::exit::Outcome;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// List the sound cards
+    Devices(devices::Arguments),
+    /// Send time code from a sound card
+    Play(play::Arguments),
+    /// Show the time code that comes in on a sound card
+    Listen(listen::Arguments),
+    /// Send fresh code in phase with the code that comes in
+    Jam(jam::Arguments),
+}
 
 pub fn run(command: Command) -> anyhow::Result<Outcome> {
-    match command {}
+    match command {
+        Command::Devices(arguments) => devices::run(arguments),
+        Command::Play(arguments) => play::run(arguments),
+        Command::Listen(arguments) => listen::run(arguments),
+        Command::Jam(arguments) => jam::run(arguments),
+    }
 }

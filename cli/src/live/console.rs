@@ -1,0 +1,178 @@
+//! The user's end of a live command: the terminal view and its keys, or lines on standard error.
+//!
+//! The view has threads of its own, so a slow terminal holds nothing else up.
+
+use std::collections::VecDeque;
+use std::fmt::Display;
+use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use ratatui::DefaultTerminal;
+pub use ratatui::crossterm::event::KeyCode as Key;
+use ratatui::crossterm::event::{self, Event, KeyEventKind, KeyModifiers};
+
+use super::view::View;
+use crate::text::printable;
+use crate::{exit, interrupt};
+
+/// How often a command does its work.
+const TICK: Duration = Duration::from_millis(4);
+/// Twice a frame, so that the clock shows every one.
+const REDRAW: Duration = Duration::from_millis(16);
+/// How many warnings are kept, to be printed when the view closes.
+const WARNINGS_KEPT: usize = 20;
+
+pub struct Console {
+    command: &'static str,
+    stop: &'static AtomicBool,
+    screen: Option<Screen>,
+    notice: Option<String>,
+    warnings: VecDeque<String>,
+}
+
+struct Screen {
+    views: SyncSender<View>,
+    keys: Receiver<Key>,
+    thread: JoinHandle<()>,
+    drawn: Instant,
+}
+
+impl Console {
+    /// There is a view if one is wanted and standard output is a terminal.
+    pub fn open(command: &'static str, wants_view: bool) -> Result<Self> {
+        let stop = interrupt::stop_flag();
+        let screen = (wants_view && has_terminal()).then(|| Screen::open(stop)).transpose()?;
+        Ok(Self { command, stop, screen, notice: None, warnings: VecDeque::new() })
+    }
+
+    /// Waits for the next round of work, and says whether to go on.
+    pub fn tick(&self) -> bool {
+        thread::sleep(TICK);
+        !self.stop.load(SeqCst)
+    }
+
+    pub fn has_keys(&self) -> bool {
+        self.screen.is_some()
+    }
+
+    pub fn key(&self) -> Option<Key> {
+        self.screen.as_ref()?.keys.try_recv().ok()
+    }
+
+    pub fn quit_on(&self, key: Key) {
+        self.stop.fetch_or(matches!(key, Key::Char('q' | 'Q')), SeqCst);
+    }
+
+    /// `view` is called only when a new picture is due.
+    pub fn show(&mut self, view: impl FnOnce() -> View) {
+        if let Some(screen) = self.screen.as_mut().filter(|screen| screen.drawn.elapsed() >= REDRAW)
+        {
+            screen.drawn = Instant::now();
+            let view = View { command: self.command, notice: self.notice.clone(), ..view() };
+            let _ = screen.views.try_send(view);
+        }
+    }
+
+    /// Something that the view shows anyway.
+    pub fn log(&self, message: impl Display) {
+        if self.screen.is_none() {
+            exit::note(message);
+        }
+    }
+
+    /// A fault. The view shows it until there is other news, and it is printed afterwards.
+    pub fn warn(&mut self, message: impl Display) {
+        if self.screen.is_none() {
+            return exit::warn(message);
+        }
+        if self.warnings.len() == WARNINGS_KEPT {
+            self.warnings.pop_front();
+        }
+        let time = jiff::ZonedDateTime::now().time();
+        self.warnings.push_back(format!("at {time:.0}, {message}"));
+        self.hint(Some(message));
+    }
+
+    /// The end of a fault.
+    pub fn recovered(&mut self, message: impl Display) {
+        self.notice = None;
+        self.log(message);
+    }
+
+    /// Sets or clears the view's line for notices.
+    pub fn hint(&mut self, message: Option<impl Display>) {
+        self.notice = message.map(printable);
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        if let Some(Screen { views, thread, .. }) = self.screen.take() {
+            drop(views);
+            let _ = thread.join();
+        }
+        self.warnings.iter().for_each(exit::warn);
+    }
+}
+
+pub fn has_terminal() -> bool {
+    io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+impl Screen {
+    fn open(stop: &'static AtomicBool) -> Result<Self> {
+        let mut terminal = ratatui::try_init().context("cannot take over the terminal")?;
+        let ((views, pictures), (presses, keys)) = (sync_channel(1), channel());
+        // Nothing waits for this thread, since crossterm never returns from a closed terminal.
+        thread::spawn(move || {
+            let _ = read_keys(&presses, stop);
+            stop.store(true, SeqCst);
+        });
+        let thread = thread::spawn(move || {
+            // A terminal that fails has been closed, which is as good as Ctrl-C.
+            let _ = draw(&mut terminal, &pictures, stop);
+            stop.store(true, SeqCst);
+            let _ = ratatui::try_restore();
+            if terminal.show_cursor().is_err() {
+                // Its `drop` would try again, and panic where it cannot print why it failed.
+                std::mem::forget(terminal);
+            }
+        });
+        Ok(Self { views, keys, thread, drawn: Instant::now() })
+    }
+}
+
+fn draw(
+    terminal: &mut DefaultTerminal,
+    views: &Receiver<View>,
+    stop: &AtomicBool,
+) -> io::Result<()> {
+    while !stop.load(SeqCst) {
+        match views.recv_timeout(REDRAW) {
+            Ok(view) => _ = terminal.draw(|frame| frame.render_widget(&view, frame.area()))?,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    Ok(())
+}
+
+fn read_keys(keys: &Sender<Key>, stop: &AtomicBool) -> io::Result<()> {
+    while !stop.load(SeqCst) {
+        if event::poll(REDRAW)?
+            && let Event::Key(key) = event::read()?
+            && key.kind != KeyEventKind::Release
+        {
+            // In raw mode Ctrl-C is a key like any other.
+            if key.code == Key::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
+                break;
+            }
+            let _ = keys.send(key.code);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! `listen`.
+
+use std::io::Write;
+use std::sync::mpsc::{SyncSender, TrySendError, sync_channel};
+use std::thread::{self, JoinHandle};
+
+use anyhow::{Result, anyhow};
+use biphase::{Frame, Standard};
+use jiff::{SignedDuration, Timestamp};
+
+use super::console::{self, Console};
+use super::cue::Cue;
+use super::flags::{DeviceFlags, Freewheel};
+use super::receiver::Receiver;
+use super::show::{Show, ShowFlags};
+use super::trend::{HOST_RATE, host_now};
+use crate::exit::{self, Outcome};
+use crate::flags::value;
+use crate::output::Output;
+use crate::record::{Form, Records};
+use crate::text::count;
+
+/// How many records wait for a slow reader: over five minutes' worth.
+const QUEUE: usize = 10_000;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Print a record for each frame [default: the clock on a terminal, and csv elsewhere]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+    /// Run on for this long without code, or `forever`
+    #[arg(long, value_name = "TIME", default_value = "2s", value_parser = Freewheel::parse)]
+    freewheel: Freewheel,
+    /// Whose flag positions the code follows [default: tv for LTC, film for blocks]
+    #[arg(long, value_parser = value::standard())]
+    standard: Option<Standard>,
+    #[command(flatten)]
+    device: DeviceFlags,
+    #[command(flatten)]
+    show: ShowFlags,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Csv,
+    Jsonl,
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let format = arguments.format.or((!console::has_terminal()).then_some(Format::Csv));
+    let mut receiver = Receiver::open(&arguments.device, arguments.freewheel)?;
+    let mut show = Show::open(&arguments.show, receiver.host())?;
+    let mut console = Console::open("listen", format.is_none())?;
+    let mut printer =
+        format.map(|format| Printer::start(format, receiver.device_name(), arguments.standard));
+    console.log(format_args!("listening on {}", receiver.device_name()));
+    while console.tick()
+        && !receiver.is_over()?
+        && !printer.as_ref().is_some_and(Printer::has_failed)
+    {
+        while let Some(key) = console.key() {
+            console.quit_on(key);
+        }
+        receiver.read(&mut console, |channel, frame, host| {
+            if let Some(printer) = &mut printer {
+                printer.print(channel, frame, host);
+            }
+        })?;
+        show.send(Cue::at_once(receiver.clock()), &mut console);
+        console.show(|| receiver.view());
+    }
+    drop((show, console));
+    printer.map(Printer::finish).transpose()?;
+    receiver.finish()
+}
+
+/// Writes records from a thread of its own, so that a slow reader holds nothing else up.
+struct Printer {
+    queue: SyncSender<(usize, Frame, Timestamp)>,
+    thread: JoinHandle<Result<()>>,
+    dropped: u64,
+}
+
+impl Printer {
+    fn start(format: Format, device: &str, standard: Option<Standard>) -> Self {
+        let (queue, waiting) = sync_channel(QUEUE);
+        let device = device.to_owned();
+        let thread = thread::spawn(move || {
+            let mut out = Output::stdout();
+            if let Format::Csv = format {
+                writeln!(out, "{},host_time", Form::Csv.header().trim_end())?;
+                out.flush()?;
+            }
+            for (channel, frame, time) in waiting {
+                let form = if let Format::Csv = format { Form::Csv } else { Form::Jsonl };
+                // Only Audacity's labels use the sample rate.
+                let (mut records, mut line) = (Records::new(form, &device, channel, 1), Vec::new());
+                records.standard = standard;
+                records.write(&mut line, &frame)?;
+                let line = str::from_utf8(&line)?.trim_end();
+                match line.strip_suffix('}') {
+                    Some(object) => writeln!(out, "{object},\"host_time\":\"{time:.6}\"}}")?,
+                    None => writeln!(out, "{line},{time:.6}")?,
+                }
+                out.flush()?;
+            }
+            out.finish()
+        });
+        Self { queue, thread, dropped: 0 }
+    }
+
+    /// `host` is when the frame began, on the host's line.
+    fn print(&mut self, channel: usize, frame: &Frame, host: f64) {
+        let ago = SignedDuration::from_secs_f64((host_now() - host) / f64::from(HOST_RATE));
+        let sent = self.queue.try_send((channel, *frame, Timestamp::now() - ago));
+        self.dropped += u64::from(matches!(sent, Err(TrySendError::Full(_))));
+    }
+
+    fn has_failed(&self) -> bool {
+        self.thread.is_finished()
+    }
+
+    /// Waits until all records are out.
+    fn finish(self) -> Result<()> {
+        drop(self.queue);
+        if self.dropped > 0 {
+            let records = count(self.dropped, "record");
+            exit::warn(format_args!("standard output was not read, so {records} went unwritten"));
+        }
+        self.thread.join().map_err(|_| anyhow!("the records' thread failed"))?
+    }
+}

@@ -1,0 +1,186 @@
+//! Starts cpal streams in any sample format, and takes in what their callbacks report.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use biphase::generate;
+use cpal::traits::DeviceTrait;
+use cpal::{SampleFormat, Stream, StreamInstant};
+use ringbuf::HeapCons;
+use ringbuf::traits::Consumer;
+
+use super::callback::{Capture, Playback, Stamp, Timing};
+use super::cue::{Cue, CueSender};
+use super::device::Choice;
+use super::link::{Side, Watch};
+use super::trend::{HOST_RATE, Map, Trend, host_now};
+
+/// How many of the latest blocks' stamps are kept.
+const RECENT: usize = 64;
+/// In seconds: time for a cue to reach the callback on a busy machine.
+const CUE_MARGIN: f64 = 0.06;
+/// In seconds. The longest word ends within this time of a call for silence.
+const LAST_WORD: f64 = 0.1;
+
+/// Evaluates `$build` with `$sample` as the type of `$format`'s samples.
+macro_rules! with_sample_type {
+    ($format:expr, $sample:ident => $build:expr) => {
+        with_sample_type!($format, $sample => $build; F32 f32, F64 f64,
+            I8 i8, I16 i16, I24 cpal::I24, I32 i32, I64 i64,
+            U8 u8, U16 u16, U24 cpal::U24, U32 u32, U64 u64)
+    };
+    ($format:expr, $sample:ident => $build:expr; $($name:ident $type:ty),*) => {
+        match $format {
+            $(SampleFormat::$name => {
+                type $sample = $type;
+                $build
+            })*
+            other => bail!("its sample format, {other}, is not for sound that can be read"),
+        }
+    };
+}
+
+/// Each stream's clock may have an origin of its own, so only the difference between its two
+/// timestamps is carried over to the host's line.
+fn timing(converter: StreamInstant, called: StreamInstant) -> Timing {
+    let [driver, called] = [converter, called].map(|instant| instant.as_nanos() as f64 * 1e-9);
+    Timing { host: host_now() + (driver - called) * f64::from(HOST_RATE), driver, called }
+}
+
+/// Where a stream's samples lie in time.
+pub struct Timeline {
+    pub sample_rate: u32,
+    /// The latest last.
+    pub recent: VecDeque<Stamp>,
+    stamps: HeapCons<Stamp>,
+    trend: Trend,
+}
+
+impl Timeline {
+    fn new(sample_rate: u32, stamps: HeapCons<Stamp>) -> Self {
+        let trend = Trend::new(sample_rate, HOST_RATE);
+        Self { sample_rate, recent: VecDeque::new(), stamps, trend }
+    }
+
+    fn next_block(&mut self) -> Option<Stamp> {
+        let stamp = self.stamps.try_pop()?;
+        self.trend.add(stamp.position as f64, stamp.timing.host);
+        if self.recent.len() == RECENT {
+            self.recent.pop_front();
+        }
+        self.recent.push_back(stamp);
+        Some(stamp)
+    }
+
+    /// From samples to the host's line, once the timestamps have settled.
+    pub fn to_host(&self) -> Option<Map> {
+        self.trend.map()
+    }
+
+    /// The same from the start: until then it rests on the latest timestamp alone.
+    pub fn rough_to_host(&self) -> Map {
+        self.to_host().unwrap_or_else(|| {
+            let latest = self.recent.back().map(|stamp| (stamp.position as f64, stamp.timing.host));
+            let (from, to) = latest.unwrap_or((0.0, host_now()));
+            Map::nominal(from, to, [self.sample_rate, HOST_RATE])
+        })
+    }
+
+    /// The position after the last sample that the callback has handled.
+    pub fn reached(&self) -> f64 {
+        self.recent.back().map_or(0.0, |stamp| stamp.end() as f64)
+    }
+}
+
+pub struct Input {
+    pub timeline: Timeline,
+    pub channels: usize,
+    samples: HeapCons<f32>,
+}
+
+impl Input {
+    pub fn start(choice: &Choice, watch: &Watch) -> Result<(Self, Stream)> {
+        let (sample_rate, channels) = (choice.config.sample_rate, choice.config.channels.into());
+        let (mut capture, stamps, samples) =
+            Capture::new(sample_rate, channels, watch.health.clone());
+        let stream = with_sample_type!(choice.format, T => choice.device.build_input_stream(
+            choice.config,
+            move |data: &[T], info| {
+                capture.process(data, timing(info.timestamp().capture, info.timestamp().callback));
+            },
+            watch.error_callback(),
+            None,
+        ))?;
+        Ok((Self { timeline: Timeline::new(sample_rate, stamps), channels, samples }, stream))
+    }
+
+    /// Puts the oldest block that is waiting into `block`, interleaved.
+    pub fn next_block(&mut self, block: &mut Vec<f32>) -> Option<Stamp> {
+        let stamp = self.timeline.next_block()?;
+        block.resize(stamp.length * self.channels, 0.0);
+        self.samples.pop_slice(block);
+        Some(stamp)
+    }
+}
+
+pub struct Output {
+    pub timeline: Timeline,
+    pub cues: CueSender,
+    /// When it was opened, on the host's line. It tells one opening of a device from the next.
+    pub opened: f64,
+}
+
+impl Side for Output {
+    /// The signal, and the channel that carries it.
+    type Setup = (generate::Settings, usize);
+
+    fn start(choice: &Choice, setup: &Self::Setup, watch: &Watch) -> Result<(Self, Stream)> {
+        let (opened, (mut settings, channel)) = (host_now(), *setup);
+        settings.sample_rate = choice.config.sample_rate;
+        let (mut playback, stamps, cues) =
+            Playback::new(settings, choice.config.channels.into(), channel, watch.health.clone())?;
+        let stream = with_sample_type!(choice.format, T => choice.device.build_output_stream(
+            choice.config,
+            move |data: &mut [T], info| {
+                playback.process(data, timing(info.timestamp().playback, info.timestamp().callback));
+            },
+            watch.error_callback(),
+            None,
+        ))?;
+        Ok((Self { timeline: Timeline::new(settings.sample_rate, stamps), cues, opened }, stream))
+    }
+}
+
+impl Output {
+    /// Takes in the callback's latest stamps.
+    pub fn catch_up(&mut self) {
+        while self.timeline.next_block().is_some() {}
+    }
+
+    /// The first position that a cue sent now is sure to be in time for.
+    pub fn earliest_cue(&self) -> f64 {
+        let block = self.timeline.recent.iter().map(|stamp| stamp.length).max().unwrap_or(0);
+        let margin = CUE_MARGIN * f64::from(self.timeline.sample_rate);
+        self.timeline.reached() + 2.0 * block as f64 + margin
+    }
+
+    /// The position that is leaving the converter.
+    pub fn heard(&self) -> f64 {
+        self.timeline.rough_to_host().inverse().position(host_now()).min(self.timeline.reached())
+    }
+
+    /// Lets the word in progress play out, so that closing the device breaks none.
+    pub fn fall_silent(&mut self) {
+        self.catch_up();
+        let silent = self.earliest_cue() + LAST_WORD * f64::from(self.timeline.sample_rate);
+        for _ in 0..200 {
+            self.cues.send(Cue::at_once(None));
+            self.catch_up();
+            if self.heard() > silent {
+                break;
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}

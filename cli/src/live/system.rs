@@ -1,0 +1,46 @@
+//! What cpal does not offer for Linux's sound systems.
+
+use cpal::HostId;
+
+use super::device::Direction;
+
+pub fn is_jack(host: HostId) -> bool {
+    host.name() == "JACK"
+}
+
+/// Stops ALSA and JACK from printing on standard error, where they would break into the terminal
+/// view at each try at a missing device. The errors that they return are still reported.
+pub fn quieten() {
+    #[cfg(target_os = "linux")]
+    {
+        use std::ffi::{c_char, c_int, c_void};
+
+        type Text = *const c_char;
+        type Handler = extern "C" fn(Text, c_int, Text, c_int, Text, *mut c_void);
+        unsafe extern "C" {
+            fn snd_lib_error_set_local(handler: Handler) -> Option<Handler>;
+        }
+        extern "C" fn ignore(_: Text, _: c_int, _: Text, _: c_int, _: Text, _: *mut c_void) {}
+        // SAFETY: cpal links ALSA, which only stores the handler. The handler reads no argument.
+        unsafe { snd_lib_error_set_local(ignore) };
+        if jack::jack_sys::library().is_ok() {
+            jack::set_logger(jack::LoggerType::None);
+        }
+    }
+}
+
+/// How many channels the JACK server's sound card has.
+#[cfg(target_os = "linux")]
+pub fn jack_channels(direction: Direction) -> u16 {
+    let pattern =
+        if direction == Direction::Input { "^system:capture_" } else { "^system:playback_" };
+    let name = format!("biphase_{}", std::process::id());
+    jack::Client::new(&name, jack::ClientOptions::NO_START_SERVER).map_or(0, |(client, _)| {
+        client.ports(Some(pattern), None, jack::PortFlags::empty()).len() as u16
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn jack_channels(_: Direction) -> u16 {
+    0
+}
