@@ -25,7 +25,7 @@ fn all_commands_carry_on_after_the_server_is_stopped_and_started() {
     let before = listen.records();
     // They come back one at a time, as they started.
     programs.iter().for_each(|program| program.signal("STOP"));
-    server.resume(44_100);
+    server.launch(44_100).unwrap();
     for program in &programs {
         program.signal("CONT");
         program.wait_for_note("is back", 1);

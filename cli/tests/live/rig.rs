@@ -56,13 +56,19 @@ pub struct Server {
 
 impl Server {
     pub fn start() -> Self {
-        let mut server = Self::stopped();
-        server.resume(48_000);
-        server
+        // A crashed server's name cannot be used while another process has its id.
+        let mut refused = Vec::new();
+        loop {
+            let mut server = Self::claim();
+            match server.launch(48_000) {
+                Ok(()) => return server,
+                Err(errors) => assert!(refused.len() < NAMES / 2, "jackd: {errors}"),
+            }
+            refused.push(server);
+        }
     }
 
-    /// A name that no server has.
-    pub fn stopped() -> Self {
+    fn claim() -> Self {
         let (name, claim) = wait_for(
             || "a free name for a JACK server".into(),
             || {
@@ -84,14 +90,20 @@ impl Server {
         fs::write(self.path("alsa.conf"), text).unwrap();
     }
 
-    pub fn resume(&mut self, sample_rate: u32) {
+    pub fn launch(&mut self, sample_rate: u32) -> Result<(), String> {
         // If the tests are killed, the server keeps its claim on the name until it times out.
         let mut command = self.command("timeout");
-        command.args(["-k", "10", "600", "jackd", "-n", &self.name, "-R", "-S", "-t", "2000"]);
+        command.args(["--foreground", "-k", "10", "600", "env", "--ignore-signal=PIPE"]);
+        command.args(["jackd", "-n", &self.name, "-R", "-S", "-t", "2000"]);
         command.args(["-d", "dummy", "-r", &sample_rate.to_string(), "-p", &PERIOD.to_string()]);
-        let jackd = Process::spawn(command.stdin(self.claim.try_clone().unwrap()));
-        wait_for(|| format!("jackd: {}", jackd.errors()), || self.tool("jack_lsp", &[]));
+        let mut jackd = Process::spawn(command.stdin(self.claim.try_clone().unwrap()));
+        let is_up = || match jackd.has_ended() {
+            true => Some(Err(jackd.errors())),
+            false => self.tool("jack_lsp", &[]).map(|_| Ok(())),
+        };
+        wait_for(|| "jackd".into(), is_up)?;
         self.jackd = Some(jackd);
+        Ok(())
     }
 
     pub fn stop(&mut self) {
@@ -114,10 +126,7 @@ impl Server {
     /// opened its devices or ended.
     pub fn biphase(&self, arguments: &str) -> Process {
         let mut program = Process::spawn(self.command(BIPHASE).args(arguments.split(' ')));
-        let has_started = || {
-            let has_ended = program.child.try_wait().unwrap().is_some();
-            (has_ended || !program.errors().is_empty()).then_some(())
-        };
+        let has_started = || (program.has_ended() || !program.errors().is_empty()).then_some(());
         wait_for(|| arguments.into(), has_started);
         program
     }
@@ -245,6 +254,10 @@ impl Process {
         wait_for(|| format!("records: {} {:?}", self.errors(), self.lines().last()), found)
     }
 
+    fn has_ended(&mut self) -> bool {
+        !matches!(self.child.try_wait(), Ok(None))
+    }
+
     pub fn signal(&self, name: &str) {
         let line = format!("kill -{name} {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
@@ -269,11 +282,11 @@ impl Drop for Process {
             eprintln!("process {} said: {}", self.child.id(), self.errors());
         }
         for tries in 0..1000 {
-            if !matches!(self.child.try_wait(), Ok(None)) {
+            if self.has_ended() {
                 return;
             }
             if tries == 0 {
-                self.signal("TERM");
+                self.signal("INT");
             }
             sleep(Duration::from_millis(20));
         }
