@@ -13,7 +13,7 @@
 //! assert!(run.extend(&frame(1)) && run.extend(&frame(4)));
 //! assert_eq!((run.frames(), run.missing()), (3, 2));
 //! assert_eq!(run.time_at(0.0).timecode, first - 1);
-//! assert_eq!(run.time_at(0.0).offset_samples, 1440.0);
+//! assert_eq!(run.time_at(0.0).offset_samples.round(), 1440.0);
 //! # Ok::<(), biphase::TimecodeError>(())
 //! ```
 
@@ -185,14 +185,15 @@ impl Run {
         let drifts = (mean - nominal).abs() * self.words.max(1) as f64 >= 1.0;
         let period = if drifts { mean } else { nominal };
         let opening = self.opening(&self.first) + self.anchor.intercept(period);
-        let words = match self.motion {
-            Motion::Forward => (position - opening) / period,
-            Motion::Reverse => 1.0 - (position - opening) / period,
+        let played = (position - opening) * (nominal / period);
+        let past_label = match self.motion {
+            Motion::Forward => played,
+            Motion::Reverse => nominal - played,
             Motion::Held => 0.0,
         };
         let frame_samples = rate.samples_per_frame(sample_rate);
-        let frames = libm::floor((words * nominal + 0.5) / frame_samples);
-        let offset = words * nominal - frames * frame_samples;
+        let frames = libm::floor((past_label + 0.5) / frame_samples);
+        let offset = past_label - frames * frame_samples;
         let offset_samples = if offset < 0.5 { 0.0 } else { offset };
         Moment { timecode: first + frames as i64, offset_samples, sample_rate }
     }

@@ -14,9 +14,9 @@ use crate::media::{Audio, Media};
 const ENOUGH_FRAMES: usize = 8;
 /// How long the other channels then get to show theirs.
 const GRACE_SECONDS: f64 = 1.0;
-/// Full readers at work together may have this many hertz among them: eight at 48 kHz, since
-/// their memory grows with the sample rate.
-const MOST_HERTZ_AT_ONCE: u32 = 384_000;
+/// How many readers may work together at 48 kHz. Their memory grows with the sample rate.
+const FULL_READERS_AT_ONCE: usize = 8;
+const EDGE_READERS_AT_ONCE: usize = 64;
 /// Above this signal-to-noise ratio code is simply clean, and the level decides.
 const CLEAN_DB: f32 = 30.0;
 
@@ -127,14 +127,12 @@ fn look(audio: &mut Audio, listeners: &mut [Listener], until_seconds: &mut f64) 
 
 /// Splits channels into groups that can be heard in one pass.
 fn batches(media: &Media, channels: &[usize], edges_only: bool) -> Result<Vec<Vec<usize>>> {
-    const EDGE_READERS_AT_ONCE: u32 = 64;
+    let at_48_khz = if edges_only { EDGE_READERS_AT_ONCE } else { FULL_READERS_AT_ONCE };
     let mut batches: Vec<(u32, Vec<usize>)> = Vec::new();
     for &channel in channels {
         let hertz = media.track_of(channel)?.format.sample_rate;
-        let most =
-            if edges_only { EDGE_READERS_AT_ONCE } else { (MOST_HERTZ_AT_ONCE / hertz).min(8) };
-        match batches.iter_mut().find(|(rate, batch)| *rate == hertz && batch.len() < most as usize)
-        {
+        let most = at_48_khz / hertz.div_ceil(48_000) as usize;
+        match batches.iter_mut().find(|(rate, batch)| *rate == hertz && batch.len() < most) {
             Some((_, batch)) => batch.push(channel),
             None => batches.push((hertz, vec![channel])),
         }

@@ -4,7 +4,7 @@ use biphase::run::{Motion, Run};
 use biphase::{Frame, Timecode, UserBits};
 
 /// Runs and gaps past this many are counted, and not listed.
-const MOST_LISTED: usize = 10_000;
+const MOST_LISTED: usize = 2000;
 /// Past this many values, the user bits are a stream of data and not a label.
 const MOST_USER_BITS: usize = 4;
 
@@ -67,7 +67,7 @@ impl Tally {
         self.frames
     }
 
-    /// The runs in order. Past 10,000 it holds the first ones and the last.
+    /// The runs in order. Past 2000 it holds the first ones and the last.
     pub fn runs(&self) -> &[Run] {
         &self.runs
     }
@@ -91,7 +91,7 @@ impl Tally {
         self.runs.iter().rev().max_by_key(|run| (run.motion() != Motion::Held, run.frames()))
     }
 
-    /// The first 10,000 gaps.
+    /// The first 2000 gaps.
     pub fn gaps(&self) -> &[Gap] {
         &self.gaps
     }
