@@ -4,6 +4,7 @@
 //! takes gaps in its stride, and says how likely the points are under each stiffness.
 
 use alloc::collections::VecDeque;
+use core::ops::Range;
 
 /// Each point is smoothed with at least this many that follow it: ten times the stiffest curve's
 /// reach.
@@ -74,9 +75,10 @@ impl State {
     }
 }
 
-/// The freedom under which the points are likeliest, if their own error is at most `error`, RMS.
-/// Without that bound, a fast wobble would pass for error and be smoothed away.
-pub(super) fn likeliest_freedom(mut points: impl Iterator<Item = Point>, error: f64) -> f64 {
+/// The freedom under which the points are likeliest, if their own RMS error lies within `error`.
+/// Without the upper bound, a fast wobble would pass for error and be smoothed away. Without the
+/// lower, one point that is slightly off among exact ones would bend the curve.
+pub(super) fn likeliest_freedom(mut points: impl Iterator<Item = Point>, error: Range<f64>) -> f64 {
     struct Trial {
         freedom: f64,
         state: State,
@@ -103,7 +105,8 @@ pub(super) fn likeliest_freedom(mut points: impl Iterator<Item = Point>, error: 
         count = index as f64;
     }
     let cost = |trial: &Trial| {
-        let variance = (trial.misses / count.max(1.0)).max(1e-12).min(error * error);
+        let variance =
+            (trial.misses / count.max(1.0)).max(error.start.powi(2)).min(error.end.powi(2));
         trial.misses / variance + count * variance.ln() + trial.spreads
     };
     trials.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(1.0, |best| best.freedom)

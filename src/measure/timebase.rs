@@ -13,6 +13,8 @@ const ON_THE_GRID: f64 = 0.005;
 /// and the reader adds up to half a sample where the noise is as strong as the code.
 const SOURCE_ERROR: f64 = 0.3;
 const NOISE_ERROR: f64 = 0.5;
+/// In samples, RMS: the reader's own error on clean code.
+const READER_ERROR: f64 = 0.02;
 
 /// A frame, and its place on a tape that runs at a steady speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,7 +102,7 @@ impl<'a> Timebase<'a> {
         let error = (SOURCE_ERROR + NOISE_ERROR * noise) * (f64::from(sample_rate) / 48e3).max(1.0);
         let mut points =
             || Mark::all(frames(), sample_rate).map(move |mark| mark.point(sample_rate));
-        let freedom = likeliest_freedom(points(), error);
+        let freedom = likeliest_freedom(points(), READER_ERROR..error);
         let (first, last) = (points().next()?, points().last()?);
         let mean_slope = (last.y - first.y) / (last.x - first.x);
         let samples_per_word = if last.x > first.x { mean_slope } else { first.slope };
