@@ -136,3 +136,34 @@ impl Reader {
         self.restart(self.position());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+    use alloc::vec::Vec;
+
+    use super::*;
+    use crate::{Generator, generate};
+
+    #[test]
+    fn the_portable_kernels_give_the_same_frames_as_the_vector_ones() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut audio = vec![0.0; 6 * 48_000];
+        Generator::new(generate::Settings::default()).unwrap().render(-700, &mut audio);
+        // A second for each stage in turn: cruise, edges, smoothed edges, correlation, pooling.
+        for (second, noise) in audio.chunks_mut(48_000).zip([0.0, 0.05, 0.2, 0.45, 0.8, 0.0]) {
+            second.iter_mut().for_each(|sample| *sample += noise * (rng.f32() - 0.5));
+        }
+        for settings in [Settings::live(48_000), Settings::file(48_000)] {
+            let [portable, vector] = [Isa::PORTABLE, Isa::detect()].map(|isa| {
+                let (mut reader, mut frames) =
+                    (Reader::with_isa(settings, isa).unwrap(), Vec::new());
+                reader.write(&audio, |frame| frames.push(frame));
+                reader.finish(|frame| frames.push(frame));
+                frames
+            });
+            assert!(portable.len() > 135, "only {} frames", portable.len());
+            assert_eq!(portable, vector);
+        }
+    }
+}

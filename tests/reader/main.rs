@@ -3,5 +3,15 @@
 mod damage;
 mod mix;
 mod score;
-mod soak;
 mod take;
+
+mod damaged;
+mod edits;
+mod healthy;
+mod real_time;
+mod soak;
+
+// The crate leaves its allocator out of release builds.
+#[cfg(debug_assertions)]
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -10,15 +10,16 @@ const LEAST_VARIANCE: f32 = 0.01;
 /// A block's own height is used when it is this many standard errors from the running one.
 const SURPRISE: f32 = 3.0;
 /// Symbols that seem this far above their noise, as a ratio of powers, are not noise alone.
-const CLEAR: f32 = 5.0;
+pub(super) const CLEAR: f32 = 5.0;
 /// The noise near a symbol is measured over this many on each side...
 const NEAR: [usize; 2] = [1, 5];
-/// ...and counts when it is this many times the usual, which chance gives about once in 200.
-const BURST: [f32; 2] = [4.2, 2.4];
+/// ...and counts when it is this many times the usual, which chance gives about once in 5,000.
+const BURST: [f32; 2] = [6.5, 3.2];
 
-/// Half-way between symbols, a miss of this many times the usual power is a click: 3.5 deviations.
-const CLICK: f32 = 12.0;
+/// Half-way between symbols, a miss of this many times the usual power is a click: four deviations.
+const CLICK: f32 = 16.0;
 
+#[derive(Clone, Copy)]
 pub(super) struct Confidence {
     memory: f32,
     /// What a symbol adds to the wave half a bit from it.

@@ -38,6 +38,8 @@ const LESSONS: u32 = 5;
 const PATIENT_LESSONS: u32 = 32;
 /// It learns for no more than this many symbols.
 const LONGEST_LEARNING: i64 = 2000;
+/// A lock is in sync while it has had a sync word within this many symbols.
+const IN_SYNC_SYMBOLS: i64 = 160;
 /// A lock is given up after this many symbols with no sync words: six frames.
 const LOST_SYMBOLS: i64 = 480;
 /// A live reader goes back this many seconds at most.
@@ -147,9 +149,19 @@ impl Correlation {
                 if self.pooling.step(&self.symbols, self.state == State::Closing, isa, sight) => {}
             State::Closing => self.state = State::Searching(self.receiver.position()),
             _ if can_read => {
+                // A trial has yet to find sync, and must learn without it.
+                let in_sync = !matches!(self.state, State::Locked(_))
+                    || self.symbols.since_sync() < IN_SYNC_SYMBOLS;
                 self.has_lesson = isa.run(
                     #[inline(always)]
-                    || self.receiver.read(history, &mut self.transforms, &mut self.symbols),
+                    || {
+                        self.receiver.read(
+                            history,
+                            &mut self.transforms,
+                            &mut self.symbols,
+                            in_sync,
+                        )
+                    },
                 );
                 self.review(history);
             }
@@ -213,15 +225,12 @@ impl Correlation {
                 self.search.disfavour(rate);
                 (self.state, self.has_lesson) = (State::Searching(position), false);
             }
-            State::Locked(found_at) => {
-                let unsynced = symbols.end() - symbols.last_in_sync();
-                // What it went back over may be anything, and must not spoil what was learned.
-                self.has_lesson &= unsynced < 160;
-                if position > found_at && unsynced > LOST_SYMBOLS {
-                    self.unread = self.unread.max(position - self.second_look);
-                    self.search.restart();
-                    self.state = State::Closing;
-                }
+            State::Locked(found_at)
+                if position > found_at && symbols.since_sync() > LOST_SYMBOLS =>
+            {
+                self.unread = self.unread.max(position - self.second_look);
+                self.search.restart();
+                self.state = State::Closing;
             }
             _ => {}
         }

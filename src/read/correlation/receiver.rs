@@ -2,7 +2,7 @@
 
 use super::channel::{Channel, Filter};
 use super::clock::{Clock, FIRST_POINT, Track};
-use super::confidence::{Confidence, expected_sign};
+use super::confidence::{CLEAR, Confidence, expected_sign};
 use super::interpolate::Interpolator;
 use super::seed::Seed;
 use super::spectrum::{BINS, Bins, Grid, POINTS, Points, Spectrum, Transforms};
@@ -100,12 +100,14 @@ impl Receiver {
     }
 
     /// Reads the next block into `symbols`, and says whether there is a lesson in the one before.
+    /// Out of sync, the audio may be anything, so only plainly clear symbols change what is known.
     #[inline(always)]
     pub(super) fn read(
         &mut self,
         history: &History,
         transforms: &mut Transforms,
         symbols: &mut Symbols,
+        in_sync: bool,
     ) -> bool {
         let [latest, earlier] = &mut self.heard;
         core::mem::swap(latest, earlier);
@@ -119,7 +121,12 @@ impl Receiver {
 
         let track = self.track();
         let expected_snr = self.confidence.variance(self.filter.variance).recip();
-        let weighed = self.confidence.weigh(&track, self.filter.variance);
+        let mut confidence = self.confidence;
+        let weighed = confidence.weigh(&track, self.filter.variance);
+        let holds_code = in_sync || weighed.snr > CLEAR;
+        if holds_code {
+            self.confidence = confidence;
+        }
         let scale = self.grid.samples_per_point();
         for index in 0..track.count {
             symbols.push(Symbol {
@@ -133,14 +140,16 @@ impl Receiver {
         let is_clear =
             weighed.snr > (0.3 * expected_snr).min(3.0) || self.lessons() < EAGER_LESSONS / 4;
         self.clear_blocks = if is_clear { self.clear_blocks + 1 } else { 0 };
-        if is_clear {
+        if is_clear && holds_code {
             let (least, most) = (self.sown_period / WANDER, self.sown_period * WANDER);
             self.steady_period = track.next.period.clamp(least, most);
         }
         self.clock =
             Clock { symbol: track.next.symbol - 2.0 * FIRST_POINT, period: self.steady_period };
         self.start += self.grid.hop();
-        self.clear_blocks >= 2 && (is_young || self.clear_blocks.is_multiple_of(LESSON_SPACING))
+        in_sync
+            && self.clear_blocks >= 2
+            && (is_young || self.clear_blocks.is_multiple_of(LESSON_SPACING))
     }
 
     /// Follows the clock through the block, or a new clock if that one has lost the symbols.

@@ -78,8 +78,9 @@ impl Shape {
             (history.at(index) > level) == starts_high
                 && (history.at(index + 1) > level) != starts_high
         })?;
-        let around = [index - 1, index, index + 1, index + 2]
-            .map(|at| history.at(at.clamp(from, to)) - level);
+        let around = core::array::from_fn(|tap| {
+            history.at((index - 2 + tap as i64).clamp(from, to)) - level
+        });
         Some(index as f64 + f64::from(zero_crossing(around)))
     }
 }
@@ -97,12 +98,17 @@ fn nearest(history: &History, position: f64) -> f32 {
     history.at((position + 0.5) as i64)
 }
 
-/// Where the cubic through four samples crosses zero between the middle two, from 0 to 1.
-fn zero_crossing([a, b, c, d]: [f32; 4]) -> f32 {
-    let (square, cube) = (0.5 * (a + c) - b, (d - a) / 6.0 + 0.5 * (b - c));
-    let slope = c - b - square - cube;
-    (0..2).fold(b / (b - c), |x, _| {
-        let value = b + x * (slope + x * (square + x * cube));
-        (x - value / (c - b)).clamp(0.0, 1.0)
-    })
+/// Where the polynomial through six samples crosses zero between the middle two, from 0 to 1.
+fn zero_crossing(samples: [f32; 6]) -> f32 {
+    let second: [f32; 4] =
+        core::array::from_fn(|at| samples[at] - 2.0 * samples[at + 1] + samples[at + 2]);
+    let fourth = [0, 1].map(|at| second[at] - 2.0 * second[at + 1] + second[at + 2]);
+    // Everett's formula: each of the two middle samples brings its even differences.
+    let part = |side: usize, x: f32| {
+        let bend = (x * x - 1.0) / 6.0;
+        x * (samples[2 + side] + bend * (second[1 + side] + (x * x - 4.0) / 20.0 * fourth[side]))
+    };
+    let run = (samples[3] - samples[2]).recip();
+    (0..2)
+        .fold(-samples[2] * run, |x, _| (x - (part(0, 1.0 - x) + part(1, x)) * run).clamp(0.0, 1.0))
 }

@@ -109,9 +109,9 @@ impl Symbols {
         self.framings.as_flattened().iter().copied().fold(0.0, f32::max)
     }
 
-    /// The number of the last symbol that ended one of a series of sync words.
-    pub(in crate::read) fn last_in_sync(&self) -> i64 {
-        self.last_in_sync
+    /// How many symbols have come since one ended a sync word that is one of a series.
+    pub(in crate::read) fn since_sync(&self) -> i64 {
+        self.end - self.last_in_sync
     }
 
     pub(in crate::read) fn latest_first(&self) -> impl Iterator<Item = Symbol> {

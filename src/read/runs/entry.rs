@@ -9,8 +9,9 @@ use crate::word::{ADDRESS_BITS, POLARITY_BITS};
 const JOINT_BITS: f64 = 1.5;
 /// Across a gap, a word may be off its place by this share of a frame.
 const GAP_SLACK: f64 = 0.2;
-/// A block fills at least this share of its frame.
+/// The least and the greatest share of its frame that a block fills.
 const SHORTEST_BLOCK: f64 = 0.08;
+const LONGEST_BLOCK: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Belief {
@@ -39,7 +40,7 @@ pub(super) struct Entry {
     /// From one frame to the next, in samples. A block has it from its neighbour.
     pub(super) period: Option<f64>,
     pub(super) belief: Belief,
-    /// To the word just before it.
+    /// To the nearest earlier word that it continues.
     pub(super) link: Option<Link>,
     /// Another take was seen just before it.
     pub(super) follows_stranger: bool,
@@ -62,6 +63,20 @@ impl Entry {
         })
     }
 
+    /// Whether `other` is this word, as another stage saw it.
+    pub(super) fn is_twin(&self, other: &Self) -> bool {
+        let identity = |Sighting { word, code, reverse, .. }: Sighting| (word, code, reverse);
+        self.covers(other) && identity(self.sighting) == identity(other.sighting)
+    }
+
+    /// Takes on the trust that a twin has earned. A word that was read whole needs no repair.
+    pub(super) fn merge(&mut self, twin: &Self) {
+        self.belief = self.belief.max(twin.belief);
+        if twin.sighting.trust <= Trust::Proven || self.sighting.trust == Trust::Doubtful {
+            self.sighting.trust = self.sighting.trust.max(twin.sighting.trust);
+        }
+    }
+
     pub(super) fn is_believed(&self) -> bool {
         self.belief != Belief::Unconfirmed
     }
@@ -76,7 +91,7 @@ impl Entry {
     }
 
     pub(super) fn period(&self) -> f64 {
-        self.period.unwrap_or(self.sighting.length())
+        self.period.unwrap_or(self.sighting.length() / LONGEST_BLOCK)
     }
 
     /// The step of an address that counts as the tape moves.

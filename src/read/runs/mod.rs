@@ -83,24 +83,33 @@ impl Ledger {
             Some(last) if !is_before(last) => self.entries.partition_point(is_before),
             _ => self.entries.len(),
         };
-        let heard = |entry: &Entry| Heard { end: entry.sighting.end, period: entry.period() };
         let near = index.saturating_sub(2)..self.entries.len().min(index + 2);
-        if let Some(twin) =
-            self.entries.range(near).find(|other| other.is_believed() && other.covers(&entry))
-        {
-            return (twin.sighting.word == sighting.word).then(|| heard(twin));
-        }
-        if index < self.settled {
-            return None;
-        }
-        self.entries.insert(index, entry);
+        let index = match near.clone().find(|&at| self.entries[at].is_twin(&entry)) {
+            Some(twin) => {
+                self.entries[twin].merge(&entry);
+                twin
+            }
+            None if index < self.settled => return None,
+            None if self
+                .entries
+                .range(near)
+                .any(|other| other.is_believed() && other.covers(&entry)) =>
+            {
+                return None;
+            }
+            None => {
+                self.entries.insert(index, entry);
+                index
+            }
+        };
         self.link_back(index);
         for later in index + 1..self.entries.len().min(index + 3) {
             if !self.entries[later].is_believed() {
                 self.link_back(later);
             }
         }
-        Some(&self.entries[index]).filter(|entry| entry.is_believed()).map(heard)
+        let entry = &self.entries[index];
+        entry.is_believed().then(|| Heard { end: entry.sighting.end, period: entry.period() })
     }
 
     /// Reports the believed words that have waited their time by position `now`. One that follows
@@ -144,13 +153,14 @@ impl Ledger {
     }
 
     /// The nearest earlier entry that the one at `index` continues. Only a run that is already
-    /// believed reaches across a gap.
+    /// under way reaches across a gap.
     fn find_link(&self, index: usize) -> Option<(usize, Link)> {
         let later = &self.entries[index];
         (index.saturating_sub(NEIGHBOURS)..index).rev().find_map(|at| {
             let earlier = &self.entries[at];
-            let may_bridge = earlier.is_believed() && later.can_vouch()
-                || later.is_believed() && earlier.can_vouch();
+            let is_under_way =
+                earlier.is_believed() || later.is_believed() || earlier.link.is_some();
+            let may_bridge = is_under_way && earlier.can_vouch() && later.can_vouch();
             let link = earlier.link_to(later, if may_bridge { REACH } else { 1 })?;
             // Across a gap, an unknown count or a change of step would let a word be off by one.
             let is_certain = link.counting == earlier.counting.and(later.counting)
@@ -168,19 +178,19 @@ impl Ledger {
         self.entries[at].period.get_or_insert(period);
         let later = &mut self.entries[index];
         later.period.get_or_insert(period);
-        (later.link, later.counting) = (Some(link).filter(|link| link.frames == 1), link.counting);
+        (later.link, later.counting) = (Some(link), link.counting);
 
         let (earlier, later) = (self.entries[at], self.entries[index]);
         let natural = link.step == later.natural_step();
         let pair_agrees = link.whole && (earlier.can_vouch() || later.can_vouch());
         if pair_agrees && natural {
             self.believe([at, index], Belief::Believed);
-        } else if link.frames == 1 && earlier.link.is_some_and(|before| before.step == link.step) {
+        } else if earlier.link.is_some_and(|before| before.step == link.step) {
             self.weigh_three(at, index, pair_agrees);
         }
     }
 
-    /// Weighs three words in a row whose addresses step alike.
+    /// Weighs three successive words whose addresses step alike.
     fn weigh_three(&mut self, middle: usize, last: usize, last_two_agree: bool) {
         let Some((first, before)) = self.find_link(middle) else { return };
         let [opener, centre, closer] = [first, middle, last].map(|index| self.entries[index]);
@@ -189,7 +199,7 @@ impl Ledger {
             return;
         }
         // User bits that change and change straight back are more likely a fault.
-        let is_blip = opener.link_to(&closer, 2).is_some_and(|link| link.whole);
+        let is_blip = opener.link_to(&closer, 2 * REACH).is_some_and(|link| link.whole);
         if centre.is_clean() && (!is_blip || centre.sighting.is_pristine()) {
             self.believe([middle], Belief::Believed);
         }

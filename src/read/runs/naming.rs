@@ -31,9 +31,10 @@ impl Span {
     }
 
     fn extended(&self, entry: &Entry) -> Option<Self> {
-        let at_hand = entry
-            .link
-            .filter(|_| entry.sighting.start - self.last.sighting.start < 1.5 * entry.period());
+        let at_hand = entry.link.filter(|link| {
+            link.frames == 1
+                && entry.sighting.start - self.last.sighting.start < 1.5 * entry.period()
+        });
         let link = at_hand.or_else(|| self.last.link_to(entry, LONGEST_GAP))?;
         let counting = self.counting.and(link.counting);
         let frames = self.frames + link.frames;

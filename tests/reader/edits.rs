@@ -1,0 +1,86 @@
+//! Cuts, skips and holes: what must be left out.
+
+use biphase::{Rate, Timecode};
+use fastrand::Rng;
+
+use crate::damage::Sound;
+use crate::take::{Take, Tape};
+
+/// Two takes whose bits and sync words line up, so that no edge shows a cut between them.
+fn takes_on_one_grid(frames: usize) -> [Take; 2] {
+    [(1, 0x1111_1111), (13, 0xFEDC_BA98)].map(|(hours, user_bits)| {
+        let mut tape =
+            Tape::new(Timecode::new(hours, hours, hours, hours, Rate::Fps25).unwrap(), frames);
+        tape.words.iter_mut().for_each(|word| word.1 = user_bits);
+        tape.play()
+    })
+}
+
+#[test]
+fn a_cut_at_any_bit_never_joins_two_words() {
+    let [first, second] = takes_on_one_grid(9);
+    for cut in (4 * 1920..5 * 1920).step_by(12) {
+        let mut take = Take::silence(48_000, 0);
+        take.splice(&first, 0..cut);
+        take.splice(&second, cut..second.audio.len());
+        take.as_file().reaches(1.0, cut);
+        take.reversed().live().reaches(0.85, cut);
+    }
+}
+
+#[test]
+fn a_file_that_starts_or_ends_within_a_word_gives_no_wrong_one() {
+    let whole = Tape::at(Rate::Fps30, 7).play();
+    for cut in (0..120).chain(1540..1660).step_by(3) {
+        let mut take = Take::silence(48_000, 0);
+        take.splice(&whole, cut..whole.audio.len() - cut);
+        take.as_file().reaches(0.6, cut);
+        take.reversed().as_file().reaches(0.6, cut);
+    }
+}
+
+#[test]
+fn skips_and_repeats_of_one_frame_stay_true_under_noise() {
+    for (seed, snr_db) in (0..).zip([20.0, 3.0, -3.0, -6.0, -9.0]) {
+        for corrects_polarity in [true, false] {
+            let mut tape = Tape { corrects_polarity, ..Tape::at(Rate::Fps24, 240) };
+            for (index, word) in tape.words.iter_mut().enumerate() {
+                word.0 = word.0 + (index / 41 % 2) as i64;
+            }
+            let take = tape.play().under(Sound::Hiss, snr_db, &mut Rng::with_seed(seed));
+            take.as_file().reaches(0.6, (snr_db, corrects_polarity));
+            take.live().reaches(0.0, (snr_db, corrects_polarity));
+        }
+    }
+}
+
+#[test]
+fn changing_user_bits_are_read_or_left_out_but_never_assumed() {
+    for (snr_db, share) in [(3.0, 0.95), (-3.0, 0.0), (-8.0, 0.0)] {
+        let mut tape = Tape::at(Rate::Fps25, 150);
+        (0..).zip(&mut tape.words).for_each(|(count, word)| word.1 = count);
+        let take = tape.play().under(Sound::Hiss, snr_db, &mut Rng::with_seed(13));
+        take.as_file().reaches(share, snr_db);
+    }
+}
+
+#[test]
+fn no_frame_is_reported_inside_a_dropout_that_noise_hides() {
+    let mut take = Tape::at(Rate::Fps25, 200).play();
+    for (index, length) in [2500, 4000, 9000, 30_000].into_iter().enumerate() {
+        take.drop_out(70_000 * (index + 1)..70_000 * (index + 1) + length);
+    }
+    take.under(Sound::Hiss, -5.0, &mut Rng::with_seed(14)).as_file().reaches(0.85, "dropouts");
+}
+
+#[test]
+fn words_that_are_no_address_are_not_reported() {
+    let mut take = Tape::new(Timecode::new(3, 0, 0, 0, Rate::Fps25).unwrap(), 20).play();
+    // Turning the wave over from the middle of a zero makes it a one: the hours become 33.
+    for frame in 0..20 {
+        take.audio[1920 * frame + 24 * 56 + 12..1920 * frame + 24 * 57 + 12]
+            .iter_mut()
+            .for_each(|s| *s = -*s);
+    }
+    assert_eq!(take.frames_read(), []);
+}
