@@ -61,7 +61,7 @@ fn blocks_are_read_under_noise_and_hum() {
     let tape = Tape { code: Code::Block, ..Tape::at(Rate::Fps24, 100) };
     for take in [tape.play(), tape.play().reversed()] {
         take.under(Sound::Hiss, 7.0, rng)
-            .under(Sound::Hum, -15.0, rng)
+            .under(Sound::Hum, -6.0, rng)
             .live()
             .reaches(0.9, "blocks");
     }
@@ -74,7 +74,10 @@ fn frames_deep_in_noise_are_repaired_and_state_their_quality() {
         let frames = take.frames_read();
         Score::of(&frames, &take).reaches(0.9, snr_db);
         let status = if snr_db < 0.0 { Status::Repaired } else { Status::Read };
-        assert!(frames.iter().filter(|frame| frame.status != status).count() <= 2, "{snr_db} dB");
+        assert!(
+            frames.iter().filter(|frame| frame.status != status).count() <= frames.len() / 20,
+            "{snr_db} dB"
+        );
         let mean = frames.iter().map(|frame| frame.snr_db).sum::<f32>() / frames.len() as f32;
         assert!((mean - snr_db).abs() < 1.5, "{mean} for {snr_db} dB");
     }

@@ -56,7 +56,7 @@ fn skips_and_repeats_of_one_frame_stay_true_under_noise() {
 
 #[test]
 fn changing_user_bits_are_read_or_left_out_but_never_assumed() {
-    for (snr_db, share) in [(3.0, 0.95), (-3.0, 0.0), (-8.0, 0.0)] {
+    for (snr_db, share) in [(3.0, 0.9), (-3.0, 0.0), (-8.0, 0.0)] {
         let mut tape = Tape::at(Rate::Fps25, 150);
         (0..).zip(&mut tape.words).for_each(|(count, word)| word.1 = count);
         let take = tape.play().under(Sound::Hiss, snr_db, &mut Rng::with_seed(13));

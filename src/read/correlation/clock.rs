@@ -16,7 +16,7 @@ pub(super) const MOST_SYMBOLS: usize = 192;
 const GAIN_PER_SNR: f32 = 0.02;
 /// ...within these limits. The upper one follows 2 % of wow with ease.
 const LEAST_GAIN: f32 = 0.02;
-const MOST_GAIN: f32 = 0.2;
+const MOST_GAIN: f32 = 0.15;
 /// A lost clock is looked for within this share of its period...
 const PERIOD_DOUBT: f32 = 0.03;
 /// ...in steps that move the block's outer symbols by this many bits.

@@ -14,7 +14,7 @@ pub(super) const CLEAR: f32 = 5.0;
 /// The noise near a symbol is measured over this many on each side...
 const NEAR: [usize; 2] = [1, 5];
 /// ...and counts when it is this many times the usual, which chance gives about once in 5,000.
-const BURST: [f32; 2] = [6.5, 3.2];
+const ALARM: [f32; 2] = [6.5, 3.2];
 
 /// Half-way between symbols, a miss of this many times the usual power is a click: four deviations.
 const CLICK: f32 = 16.0;
@@ -53,7 +53,7 @@ impl Confidence {
     }
 
     #[inline(always)]
-    pub(super) fn weigh(&mut self, track: &Track, designed: f32) -> Weighed {
+    pub(super) fn weigh(&mut self, track: &Track, designed: f32, in_burst: bool) -> Weighed {
         let (values, count) = (track.values(), track.count.max(1) as f32);
         let mean_square = dot(values, values) / count;
         let usual = self.variance(designed) * self.height * self.height;
@@ -80,15 +80,17 @@ impl Confidence {
         for (miss, value) in misses.iter_mut().zip(values) {
             *miss = (value.abs() - height).powi(2);
         }
+        // The noise of a burst comes and goes within the block.
+        let wariness = if in_burst { 0.4 } else { 1.0 };
         let clicks = self.clicks(track, height, noise);
         let mut odds = [0.0; MOST_SYMBOLS];
         for (index, (odds, value)) in odds.iter_mut().zip(values).enumerate() {
             let mut local = noise.max(clicks[index]).max(clicks[index + 1]);
-            for (near, burst) in NEAR.into_iter().zip(BURST) {
+            for (near, alarm) in NEAR.into_iter().zip(ALARM) {
                 let around =
                     &misses[index.saturating_sub(near)..values.len().min(index + near + 1)];
-                let mean = around.iter().sum::<f32>() / around.len() as f32;
-                if mean > burst * usual {
+                let mean = around.iter().sum::<f32>() / (2 * near + 1) as f32;
+                if mean > wariness * alarm * usual {
                     local = local.max(2.0 * mean);
                 }
             }

@@ -122,7 +122,7 @@ impl Receiver {
         let track = self.track();
         let expected_snr = self.confidence.variance(self.filter.variance).recip();
         let mut confidence = self.confidence;
-        let weighed = confidence.weigh(&track, self.filter.variance);
+        let weighed = confidence.weigh(&track, self.filter.variance, burst.is_some());
         let holds_code = in_sync || weighed.snr > CLEAR;
         if holds_code {
             self.confidence = confidence;

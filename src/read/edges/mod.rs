@@ -28,9 +28,12 @@ const EDGE_SECONDS: f64 = 100e-6;
 const CLICK_EDGES: u32 = 3;
 /// When a cruise ends, the slicer goes back this many bits, to take in the last sync word.
 const REWIND_BITS: f64 = 20.0;
+/// It may then read this many seconds at once: those bits and a frame, at play speed.
+const AFTER_CRUISE: f64 = 0.06;
 
 pub(super) struct Edges {
     lag: i64,
+    after_cruise: i64,
     slicer: Slicer,
     cells: Cells,
     edges_since_code: u32,
@@ -48,6 +51,7 @@ impl Edges {
     fn with_hysteresis(settings: &Settings, hysteresis: f32) -> Self {
         Self {
             lag: settings.samples(EDGE_SECONDS) + 2,
+            after_cruise: settings.samples(AFTER_CRUISE),
             slicer: Slicer::new(settings, hysteresis),
             cells: Cells::new(),
             edges_since_code: u32::MAX,
@@ -78,12 +82,14 @@ impl Edges {
     pub(super) fn advance(
         &mut self,
         history: &History,
-        until: i64,
+        mut until: i64,
         isa: Isa,
         sight: &mut impl FnMut(Found),
     ) {
         while self.idle_until().is_some_and(|due| due <= history.end()) {
             self.cruise(history, isa, sight);
+            // If the cruise has ended, the frame that ended it is due all the same.
+            until = until.max(self.position() + self.after_cruise);
         }
         if !self.cruising {
             self.slice(history, until.min(history.end() - self.lag), isa, sight);

@@ -75,11 +75,14 @@ impl Slicer {
         isa: Isa,
     ) -> Option<Event> {
         while self.position < until {
-            let give_up = self.pulse_start.or_else(|| self.look(history))? + self.longest_pulse;
+            let pulse_start = self.pulse_start.or_else(|| self.look(history))?;
+            let (review, give_up) =
+                (pulse_start + 2 * self.first_look, pulse_start + self.longest_pulse);
+            let stop = if self.position < review { review } else { give_up };
             let floor = self.mid - self.hysteresis * self.height;
             let surge = self.mid + SURGE * self.height;
             let ceiling = if amid_code { f32::MAX } else { surge };
-            let [samples, _] = history.slices(self.position..until.min(give_up));
+            let [samples, _] = history.slices(self.position..until.min(stop));
             let stay = isa.stay(samples, self.sign, floor, ceiling);
             self.position += stay.length as i64;
             self.peak = self.peak.max(stay.peak.min(surge));
@@ -87,6 +90,7 @@ impl Slicer {
                 Some(value) if value < floor => return Some(self.cross(history, floor, value)),
                 Some(value) => return Some(self.surge(value)),
                 None if samples.is_empty() => self.restart(self.position.max(history.start())),
+                None if self.position == review && !amid_code => self.review(history),
                 None => {}
             }
         }
@@ -102,6 +106,15 @@ impl Slicer {
         (self.peak, self.trough) = (self.mid + self.height, self.mid - self.height);
         self.pulse_start = Some(self.position);
         self.pulse_start
+    }
+
+    /// A long pulse that swings widely is no pulse: the levels are wrong, and need another look.
+    fn review(&mut self, history: &History) {
+        let from = self.position - self.first_look;
+        if history.extremes(from..self.position).is_some_and(|(low, high)| high - low > self.height)
+        {
+            self.restart(from);
+        }
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! Bits to words: LTC and blocks, in both directions.
 
+use core::ops::Range;
+
 use super::cells::Bits;
 use super::shape::{Shape, TONE_BITS, mean_square};
 use crate::read::history::History;
@@ -14,8 +16,8 @@ const NOISY: f32 = 1000.0;
 const DOUBTFUL: f32 = 4.0;
 /// Edges that stray further from a line, in bits RMS, show a changing speed and not noise.
 const STEADY: f64 = 0.08;
-/// In a regular word no cell differs from the next by more than this share.
-const REGULAR: f64 = 0.3;
+/// In a regular word no cell differs from those around it by more than this share.
+const REGULAR: f64 = 0.24;
 /// In a clean word no swing differs from the mean by more than this share.
 const EVEN_SWING: f32 = 0.3;
 /// A word may reach this far, in samples, past either end of the audio.
@@ -143,8 +145,14 @@ fn measure(
     if start < history.origin() as f64 - OVERHANG || end > history.end() as f64 + OVERHANG {
         return None;
     }
+    // A block's timing bits are there to settle on, and prove nothing.
+    let inner = if form.code == Code::Block { 8..length - 8 } else { 0..length };
     let regular = shape.power > DOUBTFUL * shape.noise
-        && (1..length).all(|bit| (cell(bit) - cell(bit - 1)).abs() < REGULAR * cell(bit));
+        && inner.clone().all(|bit| {
+            let from = bit.saturating_sub(3).min(length - 7);
+            let around = (rough(from + 7) - rough(from)) / 7.0;
+            (cell(bit) - around).abs() < REGULAR * around
+        });
     let Form { code, reverse, .. } = form;
     let Shape { power, noise, .. } = shape;
     let sighting =
@@ -160,7 +168,7 @@ fn measure(
     if regular && is_whole {
         // Only new user bits need the closer look: old ones are confirmed by their neighbour.
         let is_news = last.is_none_or(|last| last.user_bits() != word.user_bits());
-        found.sighting.trust = if is_news && has_even_swing(history, length, rough) {
+        found.sighting.trust = if is_news && has_even_swing(history, inner, rough) {
             Trust::Clean
         } else {
             Trust::Regular
@@ -171,17 +179,18 @@ fn measure(
 
 /// Whether the signal swings about as far around each boundary. A click that has turned a cell
 /// over has made its swing too large, or left it too small.
-fn has_even_swing(history: &History, length: usize, boundary: impl Fn(usize) -> f64) -> bool {
+fn has_even_swing(history: &History, cells: Range<usize>, boundary: impl Fn(usize) -> f64) -> bool {
     let swing = |bit: usize| {
         let [from, to] =
             [bit - 1, bit + 1].map(|other| (0.5 * (boundary(other) + boundary(bit))) as i64);
         history.extremes(from..to + 1).map_or(0.0, |(low, high)| high - low)
     };
-    let (least, most, total) =
-        (1..length).map(swing).fold((f32::MAX, 0.0_f32, 0.0), |(least, most, total), swing| {
+    let (least, most, total) = (cells.start + 1..cells.end)
+        .map(swing)
+        .fold((f32::MAX, 0.0_f32, 0.0), |(least, most, total), swing| {
             (least.min(swing), most.max(swing), total + swing)
         });
-    let mean = total / (length - 1) as f32;
+    let mean = total / (cells.len() - 1) as f32;
     least > (1.0 - EVEN_SWING) * mean && most < (1.0 + EVEN_SWING) * mean
 }
 

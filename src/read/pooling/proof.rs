@@ -25,6 +25,8 @@ const PRESENCE: f32 = 5.3;
 /// With less than this for a symbol on average (-13 dB of white noise), a row would rest on the run
 /// alone.
 const LEAST_ODDS: f32 = 2.5;
+/// A symbol with these odds shows as plainly as any.
+const PLAIN_ODDS: f32 = 8.0;
 /// Rivals turn over up to this many neighbouring symbols. A single row shows any more.
 const WIDEST_RIVAL: usize = 8;
 /// Rivals that count from another frame.
@@ -160,6 +162,8 @@ fn worst_stretch(odds: &[f32]) -> f32 {
 /// be positive as negative.
 #[inline(always)]
 fn is_present(odds: &Columns) -> bool {
+    // A burst makes the odds uneven, and a few great ones would count as a few symbols only.
+    let odds = &odds.map(|odds| odds.clamp(-PLAIN_ODDS, PLAIN_ODDS));
     let stands_out =
         |odds: &[f32], deviations: f32| sum(odds) > deviations * dot(odds, odds).sqrt();
     let (head, tail) = odds.split_at(COLUMNS / 2);
