@@ -16,6 +16,9 @@ use super::system;
 
 /// The time between tries at a device that has gone.
 pub const RETRY: Duration = Duration::from_millis(500);
+/// How long a failed stream is left before it is closed. JACK's library deadlocks if a client is
+/// closed while it is still taking in the notices of a server that is shutting down.
+pub const LINGER: Duration = Duration::from_secs(1);
 /// A stream with no block for this long has gone without saying so.
 const STALLED: Duration = Duration::from_secs(3);
 /// The most that one look at a stream counts towards that, since we may be the one that slept.
@@ -59,12 +62,13 @@ pub struct Link<S: Side> {
     name: String,
     health: Arc<Health>,
     open: Option<Open<S>>,
+    failed: Option<Stream>,
     /// When the stream was last looked at, or the device last tried.
     looked: Instant,
 }
 
 struct Open<S> {
-    _stream: Stream,
+    stream: Stream,
     side: S,
     sample_rate: u32,
     errors: Receiver<cpal::Error>,
@@ -84,6 +88,7 @@ impl<S: Side> Link<S> {
             name: device::label(&choice.device),
             health: Arc::default(),
             open: None,
+            failed: None,
             looked: Instant::now(),
         };
         link.start(&choice)
@@ -97,11 +102,11 @@ impl<S: Side> Link<S> {
         let (side, stream) = S::start(choice, &self.setup, &watch)?;
         stream.play()?;
         let (sample_rate, idle) = (choice.config.sample_rate, Duration::ZERO);
-        self.open = Some(Open { _stream: stream, side, sample_rate, errors, blocks_seen: 0, idle });
+        self.open = Some(Open { stream, side, sample_rate, errors, blocks_seen: 0, idle });
         Ok(())
     }
 
-    /// Closes a stream that has failed, or tries the device again. Call it often.
+    /// Notices that a stream has failed, or tries the device again. Call it often.
     pub fn tend(&mut self, console: &mut Console) {
         let Some(open) = &mut self.open else { return self.retry(console) };
         let blocks = self.health.blocks.load(Relaxed);
@@ -114,14 +119,17 @@ impl<S: Side> Link<S> {
             Err(_) => return,
         };
         console.warn(format_args!("{} has gone ({cause}); waiting for it to return", self.name));
-        self.open = None;
+        self.failed = self.open.take().map(|open| open.stream);
     }
 
     fn retry(&mut self, console: &mut Console) {
-        if self.looked.elapsed() < RETRY {
+        if self.looked.elapsed() < if self.failed.is_some() { LINGER } else { RETRY } {
             return;
         }
-        if self.request.choose(self.id.as_ref()).and_then(|choice| self.start(&choice)).is_ok() {
+        // A try comes a whole wait after the closing, so that our other failed streams are closed too.
+        if self.failed.take().is_none()
+            && self.request.choose(self.id.as_ref()).and_then(|choice| self.start(&choice)).is_ok()
+        {
             console.recovered(format_args!("{} is back", self.name));
         }
         self.looked = Instant::now();

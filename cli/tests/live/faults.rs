@@ -21,14 +21,16 @@ fn all_commands_carry_on_after_the_server_is_stopped_and_started() {
     wire(&server);
     listen.wait_for_records(|records| records.len() > 5);
     server.stop();
-    programs.iter().for_each(|program| program.wait_for_note("has gone", 1));
+    let streams = [(play, 1), (jam, 2), (listen, 1)];
+    streams.iter().for_each(|(program, count)| program.wait_for_note("has gone", *count));
+    listen.wait_for_note("lost", 1);
     let before = listen.records();
     // They come back one at a time, as they started.
     programs.iter().for_each(|program| program.signal("STOP"));
     server.launch(44_100).unwrap();
-    for program in &programs {
+    for (program, count) in streams {
         program.signal("CONT");
-        program.wait_for_note("is back", 1);
+        program.wait_for_note("is back", count);
     }
     wire(&server);
     let is_healthy = |last: &[Record]| {

@@ -134,7 +134,13 @@ impl Server {
     /// Runs one of JACK's tools, and gives its output if it succeeds.
     pub fn tool(&self, name: &str, arguments: &[&str]) -> Option<String> {
         let _alone = reserve(name);
-        let output = self.command(name).args(arguments).output().expect("JACK's tools are needed");
+        // They can hang as they close, and callers try again.
+        let output = self
+            .command("timeout")
+            .args(["-s", "KILL", "25", name])
+            .args(arguments)
+            .output()
+            .unwrap();
         output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into())
     }
 

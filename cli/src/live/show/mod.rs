@@ -17,7 +17,7 @@ use cpal::HostId;
 
 use super::console::Console;
 use super::cue::{self, Cue, CueSender, Cues};
-use super::link::RETRY;
+use super::link::{LINGER, RETRY};
 use super::trend::host_now;
 
 /// How often a paced outlet looks at the clock, and so how late a message may be.
@@ -50,6 +50,7 @@ struct Outlet {
     name: &'static str,
     start: Start,
     running: Option<(Box<dyn Running>, CueSender)>,
+    failed: Option<Box<dyn Running>>,
     tried: Instant,
     has_failed: bool,
 }
@@ -84,8 +85,14 @@ impl Show {
 
 impl Outlet {
     fn open(name: &'static str, start: Start) -> Result<Self> {
-        let mut outlet =
-            Self { name, start, running: None, tried: Instant::now(), has_failed: false };
+        let mut outlet = Self {
+            name,
+            start,
+            running: None,
+            failed: None,
+            tried: Instant::now(),
+            has_failed: false,
+        };
         outlet.restart().with_context(|| format!("cannot send {name}"))?;
         Ok(outlet)
     }
@@ -100,14 +107,17 @@ impl Outlet {
     fn send(&mut self, cue: Cue, console: &mut Console) {
         let has_waited = self.tried.elapsed() >= RETRY;
         let Some((running, cues)) = &mut self.running else {
-            if has_waited {
+            if self.failed.take_if(|_| self.tried.elapsed() >= LINGER).is_some() {
+                self.tried = Instant::now();
+            } else if has_waited && self.failed.is_none() {
                 let _ = self.restart();
             }
             return;
         };
         cues.send(cue);
         if let Some(fault) = running.fault() {
-            (self.running, self.tried) = (None, Instant::now());
+            self.failed = self.running.take().map(|(running, _)| running);
+            self.tried = Instant::now();
             if !std::mem::replace(&mut self.has_failed, true) {
                 console.warn(format_args!("cannot send {} ({fault}); trying on", self.name));
             }
