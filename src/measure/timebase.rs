@@ -9,6 +9,9 @@ use crate::{Code, Frame};
 
 /// In words: a new run that starts this near to the old one's grid is taken to be on it.
 const ON_THE_GRID: f64 = 0.005;
+/// In words: runs that start closer than this were butted together, with a cut frame from each.
+const EDIT_WORDS: f64 = 3.0;
+const ONE_BIT: f64 = 1.0 / 80.0;
 /// In samples at 48 kHz, RMS: a generator that rounds its edges to whole samples errs by 0.29,
 /// and the reader adds up to half a sample where the noise is as strong as the code.
 const SOURCE_ERROR: f64 = 0.3;
@@ -34,7 +37,7 @@ impl Mark {
         sample_rate: u32,
     ) -> impl Iterator<Item = Self> {
         let mut last: Option<(Run, f64)> = None;
-        frames.filter(|frame| frame.speed > 0.0).filter_map(move |frame| {
+        frames.filter(|frame| frame.speed > 0.0).filter_map(move |mut frame| {
             let Some((run, place)) = &mut last else {
                 last = Some((Run::new(&frame, sample_rate), 0.0));
                 return Some(Self { place: 0.0, frame });
@@ -45,9 +48,15 @@ impl Mark {
                 *place += (words(run) - before) as f64;
             } else {
                 let period = run.rate().word_rate().samples_per_frame(sample_rate) / run.speed();
-                let passed = (frame.start - run.last().start) / period;
+                let mut passed = (frame.start - run.last().start) / period;
                 if passed < 0.5 {
                     return None;
+                }
+                // At an edit, an edge of the old take can stand in for the new one's first.
+                let misfit = (frame.end - frame.start) / period - 1.0;
+                if passed < EDIT_WORDS && misfit.abs() < ONE_BIT {
+                    frame.start = frame.end - period;
+                    passed += misfit;
                 }
                 let whole = passed.round();
                 *place += if (passed - whole).abs() < ON_THE_GRID { whole } else { passed };

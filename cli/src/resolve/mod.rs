@@ -72,7 +72,7 @@ pub fn run(Command::Resolve(args): Command) -> Result<Outcome> {
 
     let marks = || Mark::all(spool.frames(), hertz);
     let timebase = Timebase::new(|| spool.frames(), hertz);
-    let anchor = marks().find(|mark| mark.frame.start >= main.first().start);
+    let anchor = marks().find(|mark| mark.frame.end >= main.first().end);
     spool.check()?;
     let (mut timebase, anchor) = timebase.zip(anchor).context("its frames overlap")?;
     let rate = args.rate.unwrap_or(main.rate());
