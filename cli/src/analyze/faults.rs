@@ -90,7 +90,7 @@ impl Case<'_> {
             ]))
         } else {
             (droop > least).then(|| finding("high_passed", fault_if(droop > 25.0), [
-                "High-passed: a low-cut filter or a microphone input in the path",
+                "High-passed: a low-cut filter, a microphone input or tape in the path",
                 &format!("The flat tops sag by {droop:.0} % over a bit, {corner}."),
                 "Switch off the input's low-cut or wind filter, or use a line input.",
             ]))
