@@ -11,7 +11,7 @@ use crate::output::Output;
 use crate::text::{count, printable};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Args {
     /// List only this sound system
     #[arg(long, value_parser = device::host_named)]
     host: Option<HostId>,
@@ -20,22 +20,22 @@ pub struct Arguments {
     device: Option<String>,
 }
 
-pub fn run(arguments: Arguments) -> Result<Outcome> {
+pub fn run(args: Args) -> Result<Outcome> {
     let default = device::open_host(None)?.id();
     let mut out = Output::stdout();
     let (mut listed, mut left_out) = (0, Vec::new());
-    for id in arguments.host.map_or_else(cpal::available_hosts, |host| vec![host]) {
+    for id in args.host.map_or_else(cpal::available_hosts, |host| vec![host]) {
         let found =
             device::open_host(Some(id)).and_then(|host| Ok((device::numbered(&host)?, host)));
         let heading = format!("{id}{}", if id == default { " (default)" } else { "" });
         let Some((mut devices, host)) = found.ok().filter(|(devices, _)| !devices.is_empty())
         else {
-            if arguments.device.is_none() {
+            if args.device.is_none() {
                 writeln!(out, "{heading}\n     no devices, or not running")?;
             }
             continue;
         };
-        if let Some(wanted) = &arguments.device {
+        if let Some(wanted) = &args.device {
             let name = |(number, device): &_| format!("{id} {number} {}", device::label(device));
             left_out.extend(devices.iter().map(name));
             devices = device::matching(&devices, wanted);
@@ -54,7 +54,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             }
         }
     }
-    if let (Some(wanted), 0) = (&arguments.device, listed) {
+    if let (Some(wanted), 0) = (&args.device, listed) {
         bail!("no device matches \"{wanted}\"; there are: {}", left_out.join("; "));
     }
     out.finish()?;

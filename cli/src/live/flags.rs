@@ -32,7 +32,7 @@ pub struct DeviceFlags {
     #[arg(allow_hyphen_values = true, value_parser = latency)]
     pub latency: Latency,
     /// Stop after this long: 90, 90s, 10m, 1h30m, 250f or a time code
-    #[arg(long)]
+    #[arg(long, value_name = "LENGTH", allow_hyphen_values = true)]
     pub duration: Option<Length>,
 }
 

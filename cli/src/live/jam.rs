@@ -26,12 +26,13 @@ const SETTLING: f64 = 1.5;
 const PLAY_SPEED: std::ops::Range<f64> = 0.95..1.05;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Args {
     /// Add this to the time: 2f, -1s, 01:00:00:00
-    #[arg(long, default_value = "0", allow_hyphen_values = true, value_parser = Offset::parse)]
+    #[arg(long, value_name = "LENGTH", default_value = "0")]
+    #[arg(allow_hyphen_values = true, value_parser = Offset::parse)]
     offset: Offset,
     /// Run on for this long without code, or `forever`
-    #[arg(long, value_name = "TIME", default_value = "2s", value_parser = Freewheel::parse)]
+    #[arg(long, value_name = "LENGTH", default_value = "2s", value_parser = Freewheel::parse)]
     freewheel: Freewheel,
     /// Take the time once, and then run on the output's own clock
     #[arg(long, conflicts_with = "freewheel")]
@@ -40,7 +41,7 @@ pub struct Arguments {
     #[arg(long, value_name = "DBFS", default_value = "-18")]
     #[arg(allow_hyphen_values = true, value_parser = value::level)]
     level: f64,
-    /// Whose flag positions the code follows [default: tv for LTC, film for blocks]
+    /// Whose flag positions apply: ST 12-1's or RP 136's [default: tv for LTC, film for blocks]
     #[arg(long, value_parser = value::standard())]
     standard: Option<Standard>,
     #[command(flatten)]
@@ -61,7 +62,7 @@ pub struct Arguments {
     show: ShowFlags,
 }
 
-impl Arguments {
+impl Args {
     fn open_output(&self) -> Result<Link<Output>> {
         let mut request = self.device.request(Direction::Output);
         if self.out_host.is_some() {
@@ -78,11 +79,11 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: Arguments) -> Result<Outcome> {
-    arguments.offset.frames(Rate::Fps30)?;
-    let mut receiver = Receiver::open(&arguments.device, arguments.freewheel.clone())?;
-    let mut link = arguments.open_output()?;
-    let mut show = Show::open(&arguments.show, link.host())?;
+pub fn run(args: Args) -> Result<Outcome> {
+    args.offset.frames(Rate::Fps30)?;
+    let mut receiver = Receiver::open(&args.device, args.freewheel.clone())?;
+    let mut link = args.open_output()?;
+    let mut show = Show::open(&args.show, link.host())?;
     let mut console = Console::open("jam", true)?;
     let mut bridge = Bridge::new(system::is_jack(receiver.host()) && system::is_jack(link.host()));
     let (mut once, mut is_sending) = (Once::default(), false);
@@ -90,37 +91,36 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     while console.tick() && !receiver.is_over()? {
         while let Some(key) = console.key() {
             match key {
-                Key::Char('j' | 'J') if arguments.once => once.rearm(),
+                Key::Char('j' | 'J') if args.once => once.rearm(),
                 key => console.quit_on(key),
             }
         }
         receiver.read(&mut console, |_, _, _| {})?;
         link.tend(&mut console);
-        let offset =
-            |clock: Clock| anyhow::Ok(clock.offset(arguments.offset.frames(clock.rate())?));
+        let offset = |clock: Clock| anyhow::Ok(clock.offset(args.offset.frames(clock.rate())?));
         let mut on_host = receiver.clock().map(offset).transpose()?;
         if let Some(output) = link.side() {
             output.catch_up();
             let across = bridge.map(&mut receiver, output);
             let exact = receiver.exact_clock().zip(across).map(|((clock, sample_rate), across)| {
-                across.delayed(-arguments.device.latency.seconds(sample_rate)).clock(clock)
+                across.delayed(-args.device.latency.seconds(sample_rate)).clock(clock)
             });
             // While the input is away, what is left of its clock is on the host's line.
             let left = on_host.filter(|_| is_sending).zip(output.timeline.to_host());
             let left = left.map(|(clock, to_host)| to_host.inverse().clock(clock));
             let mut clock = exact.map(offset).transpose()?.or(left);
             is_sending = clock.is_some();
-            if arguments.once {
+            if args.once {
                 let steady = clock.filter(|_| receiver.state() == State::Locked);
                 clock = once.clock(steady, output, &mut console);
             }
             output.cues.send(Cue::at_once(clock));
         }
-        if arguments.once {
+        if args.once {
             on_host = once.on_host;
         }
         show.send(Cue::at_once(on_host), &mut console);
-        console.show(|| view(&receiver, on_host, &link, arguments.once));
+        console.show(|| view(&receiver, on_host, &link, args.once));
     }
     if let Some(output) = link.side() {
         output.fall_silent();

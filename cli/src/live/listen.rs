@@ -24,14 +24,14 @@ use crate::text::count;
 const QUEUE: usize = 10_000;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Args {
     /// Print a record for each frame [default: the clock on a terminal, and csv elsewhere]
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
     /// Run on for this long without code, or `forever`
-    #[arg(long, value_name = "TIME", default_value = "2s", value_parser = Freewheel::parse)]
+    #[arg(long, value_name = "LENGTH", default_value = "2s", value_parser = Freewheel::parse)]
     freewheel: Freewheel,
-    /// Whose flag positions the code follows [default: tv for LTC, film for blocks]
+    /// Whose flag positions apply: ST 12-1's or RP 136's [default: tv for LTC, film for blocks]
     #[arg(long, value_parser = value::standard())]
     standard: Option<Standard>,
     #[command(flatten)]
@@ -46,13 +46,13 @@ enum Format {
     Jsonl,
 }
 
-pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let format = arguments.format.or((!console::has_terminal()).then_some(Format::Csv));
-    let mut receiver = Receiver::open(&arguments.device, arguments.freewheel)?;
-    let mut show = Show::open(&arguments.show, receiver.host())?;
+pub fn run(args: Args) -> Result<Outcome> {
+    let format = args.format.or((!console::has_terminal()).then_some(Format::Csv));
+    let mut receiver = Receiver::open(&args.device, args.freewheel)?;
+    let mut show = Show::open(&args.show, receiver.host())?;
     let mut console = Console::open("listen", format.is_none())?;
     let mut printer =
-        format.map(|format| Printer::start(format, receiver.device_name(), arguments.standard));
+        format.map(|format| Printer::start(format, receiver.device_name(), args.standard));
     console.log(format_args!("listening on {}", receiver.device_name()));
     while console.tick()
         && !receiver.is_over()?
@@ -94,14 +94,9 @@ impl Printer {
             for (channel, frame, time) in waiting {
                 let form = if let Format::Csv = format { Form::Csv } else { Form::Jsonl };
                 // Only Audacity's labels use the sample rate.
-                let (mut records, mut line) = (Records::new(form, &device, channel, 1), Vec::new());
+                let mut records = Records::new(form, &device, channel, 1);
                 records.standard = standard;
-                records.write(&mut line, &frame)?;
-                let line = str::from_utf8(&line)?.trim_end();
-                match line.strip_suffix('}') {
-                    Some(object) => writeln!(out, "{object},\"host_time\":\"{time:.6}\"}}")?,
-                    None => writeln!(out, "{line},{time:.6}")?,
-                }
+                records.write_with(&mut out, &frame, Some(("host_time", &format!("{time:.6}"))))?;
                 out.flush()?;
             }
             out.finish()

@@ -35,20 +35,20 @@ use crate::exit::Outcome;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// List the sound cards
-    Devices(devices::Arguments),
+    Devices(devices::Args),
     /// Send time code from a sound card
-    Play(play::Arguments),
+    Play(play::Args),
     /// Show the time code that comes in on a sound card
-    Listen(listen::Arguments),
+    Listen(listen::Args),
     /// Send fresh code in phase with the code that comes in
-    Jam(jam::Arguments),
+    Jam(jam::Args),
 }
 
 pub fn run(command: Command) -> anyhow::Result<Outcome> {
     match command {
-        Command::Devices(arguments) => devices::run(arguments),
-        Command::Play(arguments) => play::run(arguments),
-        Command::Listen(arguments) => listen::run(arguments),
-        Command::Jam(arguments) => jam::run(arguments),
+        Command::Devices(args) => devices::run(args),
+        Command::Play(args) => play::run(args),
+        Command::Listen(args) => listen::run(args),
+        Command::Jam(args) => jam::run(args),
     }
 }

@@ -22,11 +22,11 @@ const KEYS: &str = "Space pause  L locate  Home restart  ←→ frame  ↑↓ se
 const LONGEST_ENTRY: usize = 16;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Args {
     #[command(flatten)]
     generator: GeneratorFlags,
     /// What a pause sends
-    #[arg(long, value_enum, default_value = "silence")]
+    #[arg(long, value_enum, ignore_case = true, default_value = "silence")]
     pause: Pause,
     /// Start paused, and wait for the space bar
     #[arg(long)]
@@ -44,20 +44,17 @@ enum Pause {
     Hold,
 }
 
-pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let settings = arguments.generator.settings(48_000)?;
+pub fn run(args: Args) -> Result<Outcome> {
+    let settings = args.generator.settings(48_000)?;
     Generator::new(settings)?;
-    let duration = arguments.device.duration.as_ref();
+    let duration = args.device.duration.as_ref();
     let frames = duration.map(|length| length.frames(settings.start.rate())).transpose()?;
-    let channel = arguments.device.channel.unwrap_or(0);
+    let channel = args.device.channel.unwrap_or(0);
     let mut link =
-        Link::<Output>::open(arguments.device.request(Direction::Output), (settings, channel))?;
-    let mut show = Show::open(&arguments.show, link.host())?;
+        Link::<Output>::open(args.device.request(Direction::Output), (settings, channel))?;
+    let mut show = Show::open(&args.show, link.host())?;
     let mut console = Console::open("play", true)?;
-    anyhow::ensure!(
-        !arguments.paused || console.has_keys(),
-        "--paused needs a terminal for its keys"
-    );
+    anyhow::ensure!(!args.paused || console.has_keys(), "--paused needs a terminal for its keys");
     let mut player: Option<Player> = None;
     while console.tick() && !player.as_ref().is_some_and(Player::is_over) {
         link.tend(&mut console);
@@ -65,12 +62,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             output.catch_up();
         }
         // Until its timestamps have settled, an output is as good as away.
-        let delay = |output: &Output| arguments.device.latency.seconds(output.timeline.sample_rate);
+        let delay = |output: &Output| args.device.latency.seconds(output.timeline.sample_rate);
         let ready = link
             .side()
             .and_then(|output| Some((output.timeline.to_host()?.delayed(delay(output)), output)));
         if let (None, Some((to_host, output))) = (&player, &ready) {
-            player = Some(Player::new(&arguments, settings, frames, *to_host, output)?);
+            player = Some(Player::new(&args, settings, frames, *to_host, output)?);
             console.log(format_args!(
                 "playing {} fps on channel {}",
                 settings.start.rate(),
@@ -89,7 +86,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         player.transport.steer(Wall::now(), &player.to_host, player.next);
         let cue = player.transport.cue();
         if let Some((_, output)) = ready {
-            let sounds = !player.transport.is_paused() || arguments.pause == Pause::Hold;
+            let sounds = !player.transport.is_paused() || args.pause == Pause::Hold;
             output.cues.send(Cue { clock: cue.clock.filter(|_| sounds), ..cue });
         }
         show.send(cue.mapped(&player.to_host), &mut console);
@@ -119,18 +116,18 @@ struct Player {
 
 impl Player {
     fn new(
-        arguments: &Arguments,
+        args: &Args,
         mut settings: generate::Settings,
         frames: Option<u64>,
         to_host: Map,
         output: &Output,
     ) -> Result<Self> {
         settings.sample_rate = output.timeline.sample_rate;
-        let (start, next) = (arguments.generator.time.start.clone(), output.earliest_cue().ceil());
+        let (start, next) = (args.generator.time.start.clone(), output.earliest_cue().ceil());
         let (start, mut transport) =
             (start.unwrap_or_default(), Transport::new(settings, frames, next));
         transport.locate(&start, Wall::now(), next)?;
-        if arguments.paused {
+        if args.paused {
             transport.toggle_pause(next);
         }
         Ok(Self { transport, start, opened: output.opened, to_host, heard: 0.0, next, entry: None })
