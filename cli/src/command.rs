@@ -29,10 +29,11 @@ enum Command {
     Read(read::Args),
     /// Copy files, with the time from their code in their metadata
     Stamp(stamp::Args),
-    #[command(flatten)]
-    Resolve(resolve::Command),
-    #[command(flatten)]
-    Analyze(analyze::Command),
+    /// Resample a recording against its time code, to take out drift, wow and a wrong speed
+    Resolve(resolve::Args),
+    /// Measure a recording's time code against the standards, and explain its faults
+    #[command(alias = "analyse")]
+    Analyze(analyze::Args),
     #[cfg(feature = "live")]
     #[command(flatten)]
     Live(crate::live::Command),
@@ -59,8 +60,8 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Stripe(args) => stripe::run(&args),
         Command::Read(args) => read::run(&args),
         Command::Stamp(args) => stamp::run(&args),
-        Command::Resolve(command) => resolve::run(command),
-        Command::Analyze(command) => analyze::run(command),
+        Command::Resolve(args) => resolve::run(&args),
+        Command::Analyze(args) => analyze::run(&args),
         #[cfg(feature = "live")]
         Command::Live(command) => crate::live::run(command),
         Command::Video(command) => video::run(command),

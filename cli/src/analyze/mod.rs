@@ -29,17 +29,10 @@ const PIECE_SAMPLES: usize = 4096;
 /// Surveying this many channels in one pass takes about 20 MiB.
 const CHANNELS_AT_ONCE: usize = 64;
 
-#[derive(clap::Subcommand)]
-pub enum Command {
-    /// Measure a recording's time code against the standards, and explain its faults
-    #[command(alias = "analyse")]
-    Analyze(Args),
-}
-
 #[derive(clap::Args)]
 pub struct Args {
     /// An audio or video file, or - for standard input
-    #[arg(value_name = "IN")]
+    #[arg(value_name = "FILE")]
     path: PathBuf,
     /// For people, or for programs
     #[arg(long, default_value = "text", ignore_case = true)]
@@ -47,7 +40,7 @@ pub struct Args {
     /// Also write a page with the figures and plots, which needs no other file
     #[arg(long, value_name = "PAGE.html")]
     html: Option<PathBuf>,
-    /// The channel, from 1 and on through all tracks [default: the best]
+    /// The code's channel, from 1 and on through all tracks [default: the best]
     #[arg(long, value_name = "N", value_parser = value::channel)]
     channel: Option<usize>,
     #[command(flatten)]
@@ -60,11 +53,12 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
+    #[value(alias = "summary")]
     Text,
     Json,
 }
 
-pub fn run(Command::Analyze(args): Command) -> Result<Outcome> {
+pub fn run(args: &Args) -> Result<Outcome> {
     for path in args.html.iter().chain(&args.output.output) {
         refuse_same_file(&args.path, path)?;
     }
@@ -76,7 +70,7 @@ pub fn run(Command::Analyze(args): Command) -> Result<Outcome> {
         args.html.as_ref().map(|path| Output::create(path, args.output.force)).transpose()?;
     let mut out = args.output.create()?;
 
-    let analysis = Analysis::of(&mut media, &args)?;
+    let analysis = Analysis::of(&mut media, args)?;
     if let Some(mut page) = page {
         page.write_all(html::page(&analysis).as_bytes())?;
         page.finish()?;

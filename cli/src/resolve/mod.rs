@@ -8,10 +8,10 @@ mod warp;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use biphase::Rate;
 use biphase::generate::Settings;
 use biphase::measure::{Mark, Timebase};
 use biphase::run::{Moment, Motion, Run};
+use biphase::{Code, Rate};
 
 use crate::exit::{self, Outcome};
 use crate::flags::{RawFlags, value};
@@ -25,12 +25,6 @@ use spool::Spool;
 use warp::Warp;
 
 const BLOCK_SAMPLES: usize = 2048;
-
-#[derive(clap::Subcommand)]
-pub enum Command {
-    /// Resample a recording against its time code, to take out drift, wow and a wrong speed
-    Resolve(Args),
-}
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -53,6 +47,9 @@ pub struct Args {
     /// The code's channel, from 1 and on through all tracks [default: the best]
     #[arg(long, value_name = "N", value_parser = value::channel)]
     channel: Option<usize>,
+    /// Take only this kind of code [default: either]
+    #[arg(long, value_parser = value::code())]
+    code: Option<Code>,
     #[command(flatten)]
     raw: RawFlags,
     /// Replace the output if it exists
@@ -60,12 +57,12 @@ pub struct Args {
     force: bool,
 }
 
-pub fn run(Command::Resolve(args): Command) -> Result<Outcome> {
+pub fn run(args: &Args) -> Result<Outcome> {
     refuse_other_ending(&args.output)?;
     refuse_same_file(&args.path, &args.output)?;
     let mut media = args.raw.open(&args.path)?;
     let out = Output::create(&args.output, args.force)?;
-    let search = Search { channel: args.channel, ..Search::default() };
+    let search = Search { channel: args.channel, code: args.code, ..Search::default() };
     let (found, spool) = Spool::scan(&mut media, &search)?;
     let found = found.with_code()?;
     let (main, hertz) = (main_run(&found)?, found.sample_rate);
@@ -109,7 +106,7 @@ pub fn run(Command::Resolve(args): Command) -> Result<Outcome> {
     spool.check()?;
     writer.finish()?;
 
-    warn_of_doubts(&args, &found, main);
+    warn_of_doubts(args, &found, main);
     if clipped > 0 && !format.encoding.is_float() {
         exit::warn(format_args!("{} passed full scale, and clipped", count(clipped, "sample")));
     }
