@@ -22,6 +22,11 @@ pub mod read;
 pub mod run;
 pub mod user_bits;
 
+/// Has the examples in the manual tested.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;
+
 pub use generate::Generator;
 pub use read::{Frame, Reader, Status};
 pub use setting::{SAMPLE_RATES, SettingError};

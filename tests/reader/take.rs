@@ -114,12 +114,13 @@ fn wave(edges: &[f64], length: usize) -> Vec<f32> {
     audio[filled..].fill(level);
     for (number, &edge) in edges.iter().enumerate() {
         let rise = if number % 2 == 0 { LEVEL } else { -LEVEL };
-        for index in
-            (edge - REACH).ceil().max(0.0) as usize..((edge + REACH).ceil() as usize).min(length)
+        let first = (edge - REACH).ceil().max(0.0) as usize;
+        for (index, sample) in
+            audio.iter_mut().enumerate().take((edge + REACH).ceil() as usize).skip(first)
         {
             let phase = (index as f64 - edge) / REACH;
             let soft = phase + (phase * TAU / 2.0).sin() * 2.0 / TAU;
-            audio[index] += rise * (soft - if phase >= 0.0 { 1.0 } else { -1.0 }) as f32;
+            *sample += rise * (soft - if phase >= 0.0 { 1.0 } else { -1.0 }) as f32;
         }
     }
     audio

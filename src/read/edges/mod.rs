@@ -21,7 +21,7 @@ use words::{Found, SILENT_BITS, Side};
 
 /// This hysteresis clears the ringing of code that has decayed to spikes, yet follows a fall of
 /// 3 dB a pulse.
-const HYSTERESIS: f32 = 0.42;
+const HYSTERESIS: f32 = 0.5;
 /// The slicer stays this many seconds behind the audio, so that an edge is whole when it is placed.
 const EDGE_SECONDS: f64 = 100e-6;
 /// A walk that breaks still counts as code for this many edges, which lets a click pass.

@@ -63,7 +63,11 @@ impl Shape {
             return None;
         }
         let (before, after) = (history.at(from) - self.mid, history.at(to) - self.mid);
-        let level = if self.has_flat_tops() && before * after < -0.1 * self.height * self.height {
+        // A bit of a few samples is near a sine wave, whatever was sent.
+        let is_short = reach < 3;
+        let crosses =
+            is_short || self.has_flat_tops() && before * after < -0.1 * self.height * self.height;
+        let level = if crosses {
             self.mid
         } else {
             // After a droop or a silence there is no mid-level crossing: take half the swing.
@@ -75,11 +79,11 @@ impl Shape {
         let outward = (0..=2 * reach)
             .map(|step| centre + if step % 2 == 0 { step / 2 } else { -step / 2 - 1 });
         let index = outward.filter(|index| (from..to).contains(index)).find(|&index| {
-            (history.at(index) > level) == starts_high
-                && (history.at(index + 1) > level) != starts_high
+            let (here, next) = (history.at(index) > level, history.at(index + 1) > level);
+            here != next && (here == starts_high || is_short)
         })?;
         let around = core::array::from_fn(|tap| {
-            history.at((index - 2 + tap as i64).clamp(from, to)) - level
+            history.at((index - 2 + tap as i64).clamp(history.start(), history.end() - 1)) - level
         });
         Some(index as f64 + f64::from(zero_crossing(around)))
     }

@@ -4,6 +4,10 @@ use crate::read::Settings;
 use crate::read::history::History;
 use crate::read::simd::Isa;
 
+/// Among pulses of this few samples, one may be sampled at only half its height...
+const BRIEF_PULSE: i64 = 3;
+/// ...so the hysteresis is at most this.
+const BRIEF_HYSTERESIS: f32 = 0.35;
 /// How much of each pulse pair's centre goes into mid-level.
 const MID_GAIN: f32 = 0.25;
 /// A pulse this many times the last ones is the onset of a new signal, or amid code a click.
@@ -38,6 +42,8 @@ pub(super) struct Slicer {
     trough: f32,
     /// The smaller of the last two pulses, from mid-level.
     height: f32,
+    /// How far past mid-level the next edge must go.
+    swing: f32,
 }
 
 impl Slicer {
@@ -53,6 +59,7 @@ impl Slicer {
             peak: 0.0,
             trough: 0.0,
             height: 0.0,
+            swing: 0.0,
         }
     }
 
@@ -79,7 +86,7 @@ impl Slicer {
             let (review, give_up) =
                 (pulse_start + 2 * self.first_look, pulse_start + self.longest_pulse);
             let stop = if self.position < review { review } else { give_up };
-            let floor = self.mid - self.hysteresis * self.height;
+            let floor = self.mid - self.swing;
             let surge = self.mid + SURGE * self.height;
             let ceiling = if amid_code { f32::MAX } else { surge };
             let [samples, _] = history.slices(self.position..until.min(stop));
@@ -103,6 +110,7 @@ impl Slicer {
         let mid = 0.5 * (low + high);
         self.sign = if history.at(self.position) < mid { -1.0 } else { 1.0 };
         (self.mid, self.height) = (self.sign * mid, 0.5 * (high - low));
+        self.swing = self.hysteresis * self.height;
         (self.peak, self.trough) = (self.mid + self.height, self.mid - self.height);
         self.pulse_start = Some(self.position);
         self.pulse_start
@@ -125,6 +133,9 @@ impl Slicer {
         let adrift = centre - self.mid;
         let mid = self.mid + if adrift.abs() > 0.5 * half { adrift } else { MID_GAIN * adrift };
         self.height = (self.peak - mid).min(mid - self.trough);
+        let is_brief = self.pulse_start.is_some_and(|start| self.position - start <= BRIEF_PULSE);
+        self.swing = self.height
+            * if is_brief { self.hysteresis.min(BRIEF_HYSTERESIS) } else { self.hysteresis };
         (self.sign, self.mid, self.trough, self.peak) = (-self.sign, -mid, -self.peak, -value);
         self.pulse_start = Some(self.position);
         self.position += 1;
@@ -134,6 +145,7 @@ impl Slicer {
     fn surge(&mut self, value: f32) -> Event {
         self.peak = value;
         (self.mid, self.height) = (0.5 * (value + self.trough), 0.5 * (value - self.trough));
+        self.swing = self.hysteresis * self.height;
         self.pulse_start = Some(self.position);
         self.position += 1;
         Event::Onset(self.position as f64 - 1.5)

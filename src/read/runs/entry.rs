@@ -1,5 +1,7 @@
 //! A sighting in the ledger, and how it relates to an earlier one.
 
+use core::ops::RangeInclusive;
+
 use super::counting::Counting;
 use crate::Code;
 use crate::read::sighting::{Sighting, Trust};
@@ -12,6 +14,8 @@ const GAP_SLACK: f64 = 0.2;
 /// The least and the greatest share of its frame that a block fills.
 const SHORTEST_BLOCK: f64 = 0.08;
 const LONGEST_BLOCK: f64 = 0.9;
+/// How much of the distance between two blocks goes into their period: they may move in their frames.
+const SPACING_GAIN: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Belief {
@@ -107,32 +111,46 @@ impl Entry {
 
     /// How `later` continues this word in both address and position, within `most` frames.
     pub(super) fn link_to(&self, later: &Self, most: i64) -> Option<Link> {
-        let frames = self.frames_to(later).filter(|&frames| frames <= most)?;
+        let spans = self.frames_to(later)?.take_while(|&frames| frames <= most);
         let (from, to) = (self.sighting.word, later.sighting.word);
         let changed = (from.bits() ^ to.bits()) & !ADDRESS_BITS;
         let whole = changed == 0 || POLARITY_BITS.iter().any(|bit| changed == 1 << bit);
-        [self.natural_step(), 0, -self.natural_step()].into_iter().find_map(|step| {
+        let steps = [self.natural_step(), 0, -self.natural_step()];
+        spans.flat_map(|frames| steps.map(|step| (frames, step))).find_map(|(frames, step)| {
             let counting = self.counting.and(later.counting).stepping(from, to, step * frames);
             (!counting.is_empty()).then_some(Link { frames, step, whole, counting })
         })
     }
 
-    fn frames_to(&self, later: &Self) -> Option<i64> {
+    /// Takes on what a link from `earlier` shows.
+    pub(super) fn follow(&mut self, earlier: &mut Self, link: Link) {
+        let spacing = (self.sighting.start - earlier.sighting.start) / link.frames as f64;
+        let period = *earlier.period.get_or_insert(spacing);
+        self.period.get_or_insert(period + SPACING_GAIN * (spacing - period));
+        (self.link, self.counting) = (Some(link), link.counting);
+    }
+
+    /// How far a block may move within its frame, as a share of the frame. LTC cannot.
+    pub(super) fn play(&self) -> f64 {
+        (LONGEST_BLOCK - self.sighting.length() / self.period()).max(0.0)
+    }
+
+    /// The numbers of frame periods that may lie from this word to `later`.
+    fn frames_to(&self, later: &Self) -> Option<RangeInclusive<i64>> {
         let (a, b) = (&self.sighting, &later.sighting);
-        let (joint, distance) = (b.start - a.end, b.start - a.start);
+        let (joint, periods) = (b.start - a.end, (b.start - a.start) / self.period());
         let slack = JOINT_BITS * a.bit_length().max(b.bit_length());
         if (a.code, a.reverse) != (b.code, b.reverse) || joint < -slack {
             return None;
         }
-        let periods = distance / self.period();
-        let frames = (periods + 0.5) as i64;
-        let adjacent = match (a.code, self.period) {
-            (Code::Ltc, _) => joint < slack,
-            (Code::Block, Some(_)) => periods < 1.5,
-            (Code::Block, None) => periods * SHORTEST_BLOCK < 1.0,
+        let within = |least: i64, slack: f64| {
+            least.max((periods - slack + 1.0) as i64)..=(periods + slack) as i64
         };
-        let in_step =
-            self.period.is_some() && frames > 1 && (periods - frames as f64).abs() < GAP_SLACK;
-        if adjacent { Some(1) } else { in_step.then_some(frames) }
+        Some(match (a.code, self.period) {
+            (Code::Ltc, _) if joint < slack => 1..=1,
+            (Code::Ltc, _) => within(2, GAP_SLACK),
+            (Code::Block, Some(_)) => within(1, 2.0 * GAP_SLACK + 1.5 * self.play()),
+            (Code::Block, None) => 1..=i64::from(periods * SHORTEST_BLOCK < 1.0),
+        })
     }
 }

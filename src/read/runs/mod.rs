@@ -173,14 +173,10 @@ impl Ledger {
         let Some((at, link)) = self.find_link(index) else {
             return self.mark_strangers(index);
         };
-        let period = (self.entries[index].sighting.start - self.entries[at].sighting.start)
-            / link.frames as f64;
-        self.entries[at].period.get_or_insert(period);
-        let later = &mut self.entries[index];
-        later.period.get_or_insert(period);
-        (later.link, later.counting) = (Some(link), link.counting);
+        let (mut earlier, mut later) = (self.entries[at], self.entries[index]);
+        later.follow(&mut earlier, link);
+        (self.entries[at], self.entries[index]) = (earlier, later);
 
-        let (earlier, later) = (self.entries[at], self.entries[index]);
         let natural = link.step == later.natural_step();
         let pair_agrees = link.whole && (earlier.can_vouch() || later.can_vouch());
         if pair_agrees && natural {

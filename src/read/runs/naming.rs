@@ -16,34 +16,50 @@ const NEAR_PLAY_SPEED: f64 = 0.02;
 /// 23.976 to 24.
 const LOYALTY: f64 = 0.0002;
 
+/// After shuttling, a speed must hold for this many frames to say anything about the rate.
+const STEADY_FRAMES: f64 = 12.0;
+/// Too small a share to outweigh any measurement.
+const TIE: f64 = 1e-9;
+
+/// The mean frame period looks back about this many frames...
+const MEMORY: f64 = 300.0;
+/// ...and starts afresh when a frame is off it by this share, which is more than wow.
+const NEW_SPEED: f64 = 0.08;
+
 /// A stretch of one run.
 #[derive(Clone, Copy)]
 struct Span {
-    start: f64,
     last: Entry,
     frames: i64,
     counting: Counting,
+    /// The mean frame period, in samples, and how many frames it rests on.
+    period: f64,
+    measured: f64,
 }
 
 impl Span {
     fn new(entry: &Entry) -> Self {
-        Self { start: entry.sighting.start, last: *entry, frames: 0, counting: entry.counting }
+        Self {
+            last: *entry,
+            frames: 0,
+            counting: entry.counting,
+            period: entry.period(),
+            measured: 0.0,
+        }
     }
 
     fn extended(&self, entry: &Entry) -> Option<Self> {
-        let at_hand = entry.link.filter(|link| {
-            link.frames == 1
-                && entry.sighting.start - self.last.sighting.start < 1.5 * entry.period()
-        });
+        let distance = entry.sighting.start - self.last.sighting.start;
+        let at_hand = entry.link.filter(|link| link.frames == 1 && distance < 1.5 * entry.period());
         let link = at_hand.or_else(|| self.last.link_to(entry, LONGEST_GAP))?;
-        let counting = self.counting.and(link.counting);
-        let frames = self.frames + link.frames;
-        (!counting.is_empty()).then_some(Self { start: self.start, last: *entry, frames, counting })
-    }
+        let counting =
+            Some(self.counting.and(link.counting)).filter(|counting| !counting.is_empty())?;
 
-    /// The mean frame period, in samples.
-    fn period(&self) -> f64 {
-        (self.last.sighting.start + self.last.period() - self.start) / (self.frames + 1) as f64
+        let (frames, spacing) = (link.frames as f64, distance / link.frames as f64);
+        let is_new_speed = (spacing / self.period - 1.0).abs() > NEW_SPEED + 2.0 * entry.play();
+        let measured = frames + if is_new_speed { 0.0 } else { self.measured.min(MEMORY) };
+        let period = self.period + frames / measured * (spacing - self.period);
+        Some(Self { last: *entry, frames: self.frames + link.frames, counting, period, measured })
     }
 }
 
@@ -54,11 +70,19 @@ pub(super) struct Naming {
     /// The same run as far ahead as it was held, and how many frames were named by then.
     surveyed: Option<(Span, i64)>,
     rate: Option<Rate>,
+    /// The last frame was far from play speed, so the next is near another rate only by chance.
+    is_shuttling: bool,
 }
 
 impl Naming {
     pub(super) fn new(sample_rate: u32) -> Self {
-        Self { sample_rate: sample_rate.into(), named: None, surveyed: None, rate: None }
+        Self {
+            sample_rate: sample_rate.into(),
+            named: None,
+            surveyed: None,
+            rate: None,
+            is_shuttling: false,
+        }
     }
 
     /// Ends the run. The rate is remembered, as a hint for the next.
@@ -88,7 +112,11 @@ impl Naming {
             self.rate = self.choose(&ahead);
         }
         let (rate, sighting) = (self.rate?, &entry.sighting);
-        let speed = self.sample_rate / (rate.fps() * entry.period());
+        // A block that only moves within its frame is not changing speed.
+        let mean = self.surveyed?.0.period;
+        let is_steady = (entry.period() / mean - 1.0).abs() < 0.5 * entry.play();
+        let speed = self.sample_rate / (rate.fps() * if is_steady { mean } else { entry.period() });
+        self.is_shuttling = (speed - 1.0).abs() > NEAR_PLAY_SPEED;
         Some(Frame {
             timecode: sighting.word.timecode(rate)?,
             word: sighting.word,
@@ -104,7 +132,8 @@ impl Naming {
 
     /// Of the rates that the addresses allow, the one that puts the run nearest to play speed.
     fn choose(&self, run: &Span) -> Option<Rate> {
-        let fps = self.sample_rate / run.period();
+        let fps = self.sample_rate / run.period;
+        let doubt = run.last.play() / (run.measured + 1.0);
         let may_drop = run.counting.rates().any(Rate::is_drop_frame);
         let counts_like = |rate: Rate, count: Rate| {
             (rate.nominal(), rate.is_drop_frame()) == (count.nominal(), count.is_drop_frame())
@@ -114,10 +143,14 @@ impl Naming {
                 && run.counting.rates().any(|count| counts_like(rate, count))
         });
         let misfit = |rate: Rate| {
-            let off = (fps / rate.fps() - 1.0).abs();
+            let off = ((fps / rate.fps() - 1.0).abs() - doubt).max(0.0)
+                + TIE * f64::from(commonness(rate));
             let in_use = self.rate == Some(rate);
             // Far from play speed, the length of a frame says nothing about its rate.
-            match (off < NEAR_PLAY_SPEED, in_use) {
+            match (
+                off < NEAR_PLAY_SPEED && (!self.is_shuttling || run.measured > STEADY_FRAMES),
+                in_use,
+            ) {
                 (true, true) => off - LOYALTY,
                 (true, false) => off,
                 (false, true) => 1.0,
