@@ -3,7 +3,7 @@
 use super::Settings;
 #[cfg(feature = "std")]
 use super::correlation::Correlation;
-use super::edges::{Edges, SmoothedEdges};
+use super::edges::{BandPass, Doubling, Edges, Filter, FilteredEdges};
 use super::history::History;
 use super::runs::Heard;
 use super::sighting::Sighting;
@@ -56,10 +56,35 @@ impl Record {
     }
 }
 
+/// How much a filtered stage may read at once, and how far back it starts after a rest.
+struct Pace {
+    isa: Isa,
+    stride: i64,
+    catch_up: i64,
+}
+
+impl Pace {
+    fn drive<F: Filter>(
+        &self,
+        stage: &mut FilteredEdges<F>,
+        history: &History,
+        sight: &mut dyn FnMut(Sighting),
+    ) {
+        if stage.position() < history.end() - 2 * self.catch_up {
+            stage.restart(history, history.end() - self.catch_up);
+        }
+        stage.advance(history, self.stride, self.isa, sight);
+    }
+}
+
 /// The stages for damaged code.
 struct Rescue {
     is_awake: bool,
-    smoothed: SmoothedEdges,
+    smoothed: FilteredEdges<BandPass>,
+    doubled: FilteredEdges<Doubling>,
+    /// Where the audio was last looked at for code that needs doubling, and last seemed to hold it.
+    looked: i64,
+    seemed_fast: i64,
     correlation: Correlation,
     record: Record,
     is_noisy: bool,
@@ -82,10 +107,13 @@ impl Stages {
         let record = Record::new(0, 1.4);
         let rescue = (!settings.edges_only).then(|| {
             let (smoothed, correlation) =
-                (SmoothedEdges::new(settings), Correlation::new(settings, isa));
+                (FilteredEdges::new(settings), Correlation::new(settings, isa));
             Box::new(Rescue {
                 is_awake: false,
                 smoothed,
+                doubled: FilteredEdges::new(settings),
+                looked: 0,
+                seemed_fast: i64::MIN,
                 correlation,
                 record,
                 is_noisy: false,
@@ -113,6 +141,7 @@ impl Stages {
         let stride = CATCH_UP_SPEED * (now - core::mem::replace(&mut self.worked, now));
         let (catch_up, probation) =
             (self.settings.samples(CATCH_UP), self.settings.samples(PROBATION));
+        let pace = Pace { isa, stride, catch_up };
         let edges_rest =
             self.rescue.as_ref().is_some_and(|rescue| rescue.needs_no_edges(probation));
         if !edges_rest {
@@ -133,11 +162,10 @@ impl Stages {
             rescue.wake(history, self.record.end as i64, now - catch_up);
         }
         if !edges_rest {
-            if rescue.smoothed.position() < now - 2 * catch_up {
-                rescue.smoothed.restart(history, now - catch_up);
+            pace.drive(&mut rescue.smoothed, history, &mut |word| _ = enter(word));
+            if rescue.seems_fast(history, catch_up) {
+                pace.drive(&mut rescue.doubled, history, &mut |word| _ = enter(word));
             }
-            let until = rescue.smoothed.position() + stride;
-            rescue.smoothed.advance(history, until, isa, &mut |word| _ = enter(word));
         }
         let step = self.settings.samples(STEP_SECONDS);
         while rescue.next_step <= now {
@@ -158,6 +186,9 @@ impl Stages {
         if let Some(rescue) = self.rescue.as_mut().filter(|rescue| rescue.is_awake) {
             if rescue.smoothed.position() >= recent {
                 rescue.smoothed.finish(history, self.isa, &mut |word| _ = enter(word));
+            }
+            if rescue.doubled.position() >= recent {
+                rescue.doubled.finish(history, self.isa, &mut |word| _ = enter(word));
             }
             while rescue.correlate(history, true, enter) {}
         }
@@ -185,6 +216,8 @@ impl Rescue {
     fn wake(&mut self, history: &History, unread: i64, recent: i64) {
         let from = unread.max(recent);
         self.smoothed.restart(history, from);
+        self.doubled.restart(history, from);
+        (self.looked, self.seemed_fast) = (from, i64::MIN);
         self.correlation.restart(unread, from);
         (self.is_awake, self.record, self.next_step) =
             (true, Record::new(from, 4.0), history.end());
@@ -200,6 +233,17 @@ impl Rescue {
             self.is_noisy = word.power < NO_EDGES * word.noise;
             self.record.note(enter(word));
         })
+    }
+
+    /// Whether the audio has seemed to need doubling within the last `hold` samples.
+    fn seems_fast(&mut self, history: &History, hold: i64) -> bool {
+        if history.end() >= self.looked + Doubling::LOOK as i64 {
+            self.looked = history.end();
+            if Doubling::may_help(history) {
+                self.seemed_fast = history.end();
+            }
+        }
+        self.seemed_fast > history.end() - hold
     }
 
     fn needs_no_edges(&self, probation: i64) -> bool {

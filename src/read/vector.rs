@@ -29,7 +29,6 @@ pub(super) fn sum(values: &[f32]) -> f32 {
     sum_of(values, |value| value)
 }
 
-#[cfg(feature = "std")]
 #[inline(always)]
 pub(super) fn dot(a: &[f32], b: &[f32]) -> f32 {
     sum_pairs(a, b, |a, b| a * b)

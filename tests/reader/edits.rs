@@ -29,6 +29,31 @@ fn a_cut_at_any_bit_never_joins_two_words() {
 }
 
 #[test]
+fn a_cut_that_leaves_the_address_whole_never_mixes_changing_user_bits() {
+    let rng = &mut Rng::with_seed(17);
+    let [first, second] = [0, 100].map(|later| {
+        let mut tape = Tape::new(Timecode::from_count(90_000 + later, Rate::Fps25), 12);
+        tape.words.iter_mut().for_each(|word| word.1 = rng.u32(..));
+        tape.play()
+    });
+    for cut in (6 * 1920..7 * 1920).step_by(24) {
+        let mut take = Take::silence(48_000, 0);
+        take.splice(&first, 0..cut);
+        take.splice(&second, cut..second.audio.len());
+        take.live().reaches(0.7, cut);
+        take.as_file().reaches(0.7, cut);
+    }
+}
+
+#[test]
+fn an_edit_that_mimics_the_end_of_a_second_does_not_hide_the_drop_frame_flag() {
+    let mut tape = Tape::new(Timecode::new(1, 2, 3, 10, Rate::Fps29_97Drop).unwrap(), 40);
+    tape.words[15..].iter_mut().for_each(|word| word.0 = word.0 + 5);
+    tape.play().live().reaches(1.0, "live");
+    tape.play().as_file().reaches(1.0, "file");
+}
+
+#[test]
 fn a_file_that_starts_or_ends_within_a_word_gives_no_wrong_one() {
     let whole = Tape::at(Rate::Fps30, 7).play();
     for cut in (0..120).chain(1540..1660).step_by(3) {

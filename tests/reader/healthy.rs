@@ -78,6 +78,36 @@ fn both_codes_are_read_both_ways_from_a_crawl_to_fast_wind() {
 }
 
 #[test]
+fn fast_wind_is_read_when_a_pulse_is_barely_a_sample_long() {
+    for (sample_rate, first) in [(48_000, 0), (48_000, 1), (48_000, 2), (48_000, 3)] {
+        // Made at four times the rate, and filtered as a converter would.
+        let mut take = Tape {
+            sample_rate: 4 * sample_rate,
+            speed: 8.0,
+            lead: f64::from(first),
+            ..Tape::at(Rate::Fps30, 200)
+        }
+        .play();
+        let tap = |index: i32| {
+            let angle = std::f32::consts::PI * (index as f32 + 1e-6);
+            (0.235 * angle).sin() / angle * (angle / 200.0).cos().powi(2)
+        };
+        let taps: Vec<f32> = (-100..=100).map(tap).collect();
+        let padded = [&[0.0; 100], &take.audio[..], &[0.0; 100]].concat();
+        take.audio = padded
+            .windows(taps.len())
+            .step_by(4)
+            .map(|near| near.iter().zip(&taps).map(|(a, b)| a * b).sum())
+            .collect();
+        take.frames
+            .iter_mut()
+            .for_each(|frame| (frame.start, frame.end) = (frame.start / 4.0, frame.end / 4.0));
+        take.sample_rate = sample_rate;
+        take.as_file().reaches(0.98, (sample_rate, first));
+    }
+}
+
+#[test]
 fn a_swinging_speed_is_followed() {
     Tape { wow: (0.6, 0.7), ..Tape::at(Rate::Fps30, 120) }.play().live().reaches(0.99, "scrub");
 }

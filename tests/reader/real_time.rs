@@ -71,9 +71,11 @@ fn a_live_reader_locks_within_three_frames_and_reports_within_two_bits() {
                 reader.write(&[*sample], |frame| reports.push((position as f64, frame)));
             }
             let locked = reports[0].0;
-            assert!(locked < (if busy { 4.0 } else { 3.0 }) * period && reports.len() >= 38);
+            assert!(locked < (if busy { 4.0 } else { 3.0 }) * period && reports.len() >= 37);
             for (position, frame) in reports.iter().filter(|report| report.0 > locked) {
-                assert!(position - frame.end < 2.0 * period / 80.0, "{frame:?} at {position}");
+                // New user bits could be another take's, until the next word shows that they are not.
+                let allowed = period * (2.0 / 80.0 + f64::from(u8::from(busy)));
+                assert!(position - frame.end < allowed, "{frame:?} at {position}");
             }
         }
     }

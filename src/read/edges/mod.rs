@@ -2,12 +2,14 @@
 
 mod cells;
 mod cruise;
+mod filtered;
+mod filters;
 mod shape;
 mod slicer;
-mod smooth;
 mod words;
 
-pub(super) use smooth::SmoothedEdges;
+pub(super) use filtered::FilteredEdges;
+pub(super) use filters::{BandPass, Doubling, Filter};
 
 use super::Settings;
 use super::history::History;
@@ -84,7 +86,7 @@ impl Edges {
         history: &History,
         mut until: i64,
         isa: Isa,
-        sight: &mut impl FnMut(Found),
+        sight: &mut dyn FnMut(Found),
     ) {
         while self.idle_until().is_some_and(|due| due <= history.end()) {
             self.cruise(history, isa, sight);
@@ -102,7 +104,7 @@ impl Edges {
         }
     }
 
-    pub(super) fn finish(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Found)) {
+    pub(super) fn finish(&mut self, history: &History, isa: Isa, sight: &mut dyn FnMut(Found)) {
         self.advance(history, history.end(), isa, sight);
         self.stop_cruising(history);
         self.slice(history, history.end(), isa, sight);
@@ -112,7 +114,7 @@ impl Edges {
         }
     }
 
-    fn cruise(&mut self, history: &History, isa: Isa, sight: &mut impl FnMut(Found)) {
+    fn cruise(&mut self, history: &History, isa: Isa, sight: &mut dyn FnMut(Found)) {
         match self.last.and_then(|last| {
             isa.run(
                 #[inline(always)]
@@ -137,7 +139,7 @@ impl Edges {
         self.cruising = false;
     }
 
-    fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut impl FnMut(Found)) {
+    fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut dyn FnMut(Found)) {
         let (mut latest, last_word) = (None, self.last_word());
         isa.run(
             #[inline(always)]
@@ -170,7 +172,7 @@ impl Edges {
         }
     }
 
-    fn close(&mut self, history: &History, sight: &mut impl FnMut(Found)) {
+    fn close(&mut self, history: &History, sight: &mut dyn FnMut(Found)) {
         let (mut last, last_word) = (None, self.last_word());
         self.cells.close(&mut |bits| last = words::find(bits, history, last_word));
         if let Some(found) = last {
@@ -193,7 +195,7 @@ impl Edges {
     }
 }
 
-fn sight_if_alone(word: &Found, history: &History, sight: &mut impl FnMut(Found)) {
+fn sight_if_alone(word: &Found, history: &History, sight: &mut dyn FnMut(Found)) {
     if word.borders_silence(history, Side::End) {
         sight(Found { sighting: Sighting { trust: Trust::Proven, ..word.sighting }, ..*word });
     }

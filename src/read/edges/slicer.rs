@@ -5,9 +5,9 @@ use crate::read::history::History;
 use crate::read::simd::Isa;
 
 /// Among pulses of this few samples, one may be sampled at only half its height...
-const BRIEF_PULSE: i64 = 3;
+const BRIEF_PULSE: i64 = 4;
 /// ...so the hysteresis is at most this.
-const BRIEF_HYSTERESIS: f32 = 0.35;
+const BRIEF_HYSTERESIS: f32 = 0.3;
 /// How much of each pulse pair's centre goes into mid-level.
 const MID_GAIN: f32 = 0.25;
 /// A pulse this many times the last ones is the onset of a new signal, or amid code a click.

@@ -25,6 +25,8 @@ use naming::Naming;
 const REACH: i64 = 8;
 /// How many entries on each side are looked at for a neighbour. Several stages may see each word.
 const NEIGHBOURS: usize = 8;
+/// A word of another take that begins within this many frames may have cut into this one.
+const STRANGER_FRAMES: f64 = 1.5;
 /// The ledger has room for this many sightings a second: 30 fps at 8x. Past that, frames are
 /// reported early.
 const SIGHTINGS_PER_SECOND: f64 = 240.0;
@@ -120,7 +122,12 @@ impl Ledger {
             let gap_from =
                 self.reported.map_or(f64::MIN, |last| last.sighting.start + 1.5 * last.period());
             let may_be_filled = entry.sighting.start > gap_from.max(lagging + 0.5 * entry.period());
-            if may_be_filled || self.lookahead > 0.0 && entry.sighting.end + self.lookahead > now {
+            let may_be_cut = entry.belief == Belief::Provisional
+                && entry.sighting.end + (STRANGER_FRAMES + 1.0) * entry.period() > now;
+            if may_be_filled
+                || may_be_cut
+                || self.lookahead > 0.0 && entry.sighting.end + self.lookahead > now
+            {
                 break;
             }
             self.settled += next;
@@ -215,7 +222,8 @@ impl Ledger {
         let later = self.entries[index];
         for at in index.saturating_sub(NEIGHBOURS)..index {
             let earlier = &mut self.entries[at];
-            let is_near = later.sighting.start < earlier.sighting.end + 1.5 * earlier.period();
+            let is_near =
+                later.sighting.start < earlier.sighting.end + STRANGER_FRAMES * earlier.period();
             if is_near && earlier.sighting.code == later.sighting.code && !earlier.covers(&later) {
                 if earlier.belief == Belief::Provisional {
                     earlier.belief = Belief::Unconfirmed;

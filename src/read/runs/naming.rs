@@ -134,13 +134,19 @@ impl Naming {
     fn choose(&self, run: &Span) -> Option<Rate> {
         let fps = self.sample_rate / run.period;
         let doubt = run.last.play() / (run.measured + 1.0);
-        let may_drop = run.counting.rates().any(Rate::is_drop_frame);
+        // Old equipment sets the drop-frame flag at 24 and 25, but one edit can mimic the end of
+        // such a second, so the flag stands unless the speed speaks against it too.
+        let is_near = |count: Rate| (fps / count.fps() - 1.0).abs() < NEAR_PLAY_SPEED;
+        let drops = |counting: Counting| counting.rates().any(Rate::is_drop_frame);
+        let flagged = Counting::of(run.last.sighting.word);
+        let may_drop = drops(run.counting) || drops(flagged) && !run.counting.rates().any(is_near);
+        let counting = if may_drop { flagged } else { run.counting };
         let counts_like = |rate: Rate, count: Rate| {
             (rate.nominal(), rate.is_drop_frame()) == (count.nominal(), count.is_drop_frame())
         };
         let allowed = Rate::WORD_RATES.iter().copied().filter(|&rate| {
             rate.is_drop_frame() == may_drop
-                && run.counting.rates().any(|count| counts_like(rate, count))
+                && counting.rates().any(|count| counts_like(rate, count))
         });
         let misfit = |rate: Rate| {
             let off = ((fps / rate.fps() - 1.0).abs() - doubt).max(0.0)
