@@ -4,6 +4,8 @@ mod analyze;
 mod bad_input;
 mod containers;
 mod folders;
+#[cfg(unix)]
+mod manual;
 mod read;
 mod recordings;
 mod resolve;
