@@ -60,7 +60,8 @@ fn reverse_code_has_a_negative_speed() {
 fn the_summary_has_the_offset_the_runs_and_the_gaps() {
     let scratch = Scratch::new();
     let mut first = code("10:00:00:00", Rate::Fps25, 480, 2 * SECOND);
-    first[20_000..30_000].fill(0.0);
+    // Too little is left of the frames at either end for them to be repaired.
+    first[19_000..30_000].fill(0.0);
     scratch.write_wav("a.wav", &[&[first, code("11:00:00:00", Rate::Fps25, 0, SECOND)].concat()]);
     let summary = scratch.summary("a.wav");
     assert_eq!(summary["start"]["time_reference"], 36_000 * 48_000 + 480);
