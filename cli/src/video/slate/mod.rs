@@ -38,10 +38,7 @@ impl Cycle {
             Self::parse(&bytes, settings.start)
         };
         let cycle = read().with_context(|| path.display().to_string())?;
-        settings.flags.user_format = match &cycle {
-            Self::Frames(format, _) => *format,
-            _ => UserFormat::PageLine,
-        };
+        settings.flags.user_format = cycle.user_format();
         let standard = settings.standard.unwrap_or(settings.code.usual_standard());
         if settings.flags.user_format == UserFormat::Indexed && standard == Standard::Tv {
             exit::warn("under ST 12-1 the flags of index frames mean a date; add --standard film");
@@ -54,6 +51,14 @@ impl Cycle {
         ensure!(bytes.len() <= LARGEST_FILE_BYTES, "a slate file can be 1 MiB at most");
         let (text, ..) = super::parse::text::encoding_of(bytes).decode(bytes);
         file::parse(&table::tidy(&text), start)
+    }
+
+    /// What the flags must declare.
+    pub fn user_format(&self) -> UserFormat {
+        match self {
+            Self::Frames(format, _) => *format,
+            _ => UserFormat::PageLine,
+        }
     }
 
     /// The generator's word with this number, and the user bits that go with it.
