@@ -15,7 +15,7 @@ use crate::{analyze, read, resolve, stamp, stripe, video};
 #[derive(Parser)]
 #[command(name = "biphase", bin_name = "biphase", version, max_term_width = 100)]
 #[command(after_help = "Exit status: 0 done; 1 no time code found; 2 bad usage or a bad file.")]
-pub struct CommandLine {
+struct CommandLine {
     #[command(subcommand)]
     command: Command,
 }
@@ -40,7 +40,11 @@ enum Command {
     #[command(flatten)]
     Video(video::Command),
     /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that is to load it
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
     /// Print the manual page, or write a page for each command into a folder
     #[command(hide = true)]
     Man { folder: Option<std::path::PathBuf> },

@@ -57,12 +57,9 @@ pub fn note(message: impl Display) {
 }
 
 fn is_closed_pipe(cause: &(dyn Error + 'static)) -> bool {
-    let kind = if let Some(error) = cause.downcast_ref::<serde_json::Error>() {
-        error.io_error_kind()
-    } else if let Some(csv::ErrorKind::Io(error)) = cause.downcast_ref().map(csv::Error::kind) {
-        Some(error.kind())
-    } else {
-        cause.downcast_ref().map(io::Error::kind)
+    let kind = match cause.downcast_ref::<serde_json::Error>() {
+        Some(error) => error.io_error_kind(),
+        None => cause.downcast_ref().map(io::Error::kind),
     };
     kind == Some(io::ErrorKind::BrokenPipe)
 }

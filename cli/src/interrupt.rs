@@ -15,6 +15,7 @@ static STOP: AtomicBool = AtomicBool::new(false);
 
 /// For commands that run until stopped. From now on the first signal only sets the flag that is
 /// returned, and a second ends the process.
+#[cfg(feature = "live")]
 pub fn stop_flag() -> &'static AtomicBool {
     STOPS_ITSELF.store(true, Ordering::SeqCst);
     install();

@@ -4,26 +4,26 @@
 #![doc(hidden)]
 
 // The commands.
-pub mod analyze;
+mod analyze;
 pub mod command;
 #[cfg(feature = "live")]
 pub mod live;
-pub mod read;
-pub mod resolve;
-pub mod stamp;
-pub mod stripe;
+mod read;
+mod resolve;
+mod stamp;
+mod stripe;
 pub mod video;
 
 // What they share.
-pub mod exit;
+mod exit;
 pub mod flags;
-pub mod folder;
-pub mod interrupt;
+mod folder;
+mod interrupt;
 pub mod media;
 pub mod output;
-pub mod parallel;
-pub mod progress;
-pub mod record;
-pub mod scan;
-pub mod text;
+mod parallel;
+mod progress;
+mod record;
+mod scan;
+mod text;
 pub mod wav;

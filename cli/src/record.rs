@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use biphase::{Flags, Frame, Standard, UserFormat};
 use serde_json::json;
 
-use crate::text::{printable, spreadsheet_text};
+use crate::text::{csv_cell, printable};
 
 /// The forms of a frame's record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,14 +144,4 @@ pub fn flags(frame: &Frame, standard: Option<Standard>) -> Flags {
 pub fn rounded(value: f64, decimals: i32) -> f64 {
     let scale = 10_f64.powi(decimals);
     (value * scale).round() / scale + 0.0
-}
-
-fn csv_cell(text: &str) -> String {
-    let lines: Vec<String> = spreadsheet_text(text).split('\n').map(printable).collect();
-    let text = lines.join("\n");
-    if text.contains([',', '"', '\n']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
 }

@@ -1,6 +1,5 @@
 //! Text for people, in which users' own text cannot act on a terminal or a spreadsheet.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
 
@@ -20,11 +19,17 @@ pub fn printable(text: impl Display) -> String {
     safe
 }
 
-/// Free text for a CSV cell: a `'` goes before what a spreadsheet would run as a formula.
-/// Quoting is left to the CSV writer.
-pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
+/// Free text as a CSV cell: quoted if need be, and with a `'` before what a spreadsheet would run
+/// as a formula.
+pub fn csv_cell(text: &str) -> String {
     let is_formula = text.len() > 1 && text.starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if is_formula { format!("'{text}").into() } else { text.into() }
+    let lines: Vec<String> = text.split('\n').map(printable).collect();
+    let text = format!("{}{}", if is_formula { "'" } else { "" }, lines.join("\n"));
+    if text.contains([',', '"', '\n']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 /// `1 frame`, `2 frames`.
@@ -87,7 +92,8 @@ mod tests {
 
     #[test]
     fn a_formula_becomes_text() {
-        assert_eq!(spreadsheet_text("=1+1.wav"), "'=1+1.wav");
-        assert_eq!(spreadsheet_text("-"), "-");
+        assert_eq!(csv_cell("=1+1.wav"), "'=1+1.wav");
+        assert_eq!(csv_cell("-"), "-");
+        assert_eq!(csv_cell(r#"@a,"b""#), r#""'@a,""b""""#);
     }
 }

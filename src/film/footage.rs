@@ -23,7 +23,7 @@ impl Gauge {
     }
 
     /// The frames from one edge number to the next: a foot of 35 mm, half a foot of 16 mm.
-    pub const fn frames_per_edge_number(self) -> u32 {
+    pub(super) const fn frames_per_edge_number(self) -> u32 {
         match self {
             Self::Mm35 => 16,
             Self::Mm16 => 20,

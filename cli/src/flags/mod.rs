@@ -98,6 +98,20 @@ pub struct SignalFlags {
     pub block_length: f64,
 }
 
+impl SignalFlags {
+    /// The settings at play speed, with no user bits or flags.
+    pub fn settings(&self, start: Timecode, sample_rate: u32) -> generate::Settings {
+        let mut settings = generate::Settings::default();
+        settings.start = start;
+        settings.sample_rate = sample_rate;
+        settings.code = self.code;
+        settings.level_dbfs = self.level;
+        settings.rise_time_us = self.rise_time;
+        settings.block_length = self.block_length;
+        settings
+    }
+}
+
 // All that a generator is told, but for its sample rate and speed.
 #[derive(Args, Clone, Debug)]
 pub struct GeneratorFlags {
@@ -112,15 +126,9 @@ pub struct GeneratorFlags {
 impl GeneratorFlags {
     /// The settings at play speed. `Generator::new` checks their ranges.
     pub fn settings(&self, sample_rate: u32) -> Result<generate::Settings> {
-        let mut settings = generate::Settings::default();
-        settings.sample_rate = sample_rate;
-        settings.start = self.time.first_frame()?;
+        let mut settings = self.signal.settings(self.time.first_frame()?, sample_rate);
         (settings.user_bits, settings.flags) = self.word.contents()?;
         settings.standard = self.word.standard;
-        settings.code = self.signal.code;
-        settings.level_dbfs = self.signal.level;
-        settings.rise_time_us = self.signal.rise_time;
-        settings.block_length = self.signal.block_length;
         Ok(settings)
     }
 }

@@ -106,7 +106,7 @@ impl Media {
     }
 
     /// The channels that can be streamed beside `channel`: all that have its sample rate.
-    pub fn channels_beside(&self, channel: usize) -> Result<Vec<usize>> {
+    fn channels_beside(&self, channel: usize) -> Result<Vec<usize>> {
         let sample_rate = self.track_of(channel)?.format.sample_rate;
         let alike = self.contents.tracks.iter().filter(|t| t.format.sample_rate == sample_rate);
         Ok(alike.flat_map(Track::channels).collect())

@@ -27,7 +27,6 @@ pub use json::{of_gap, of_run};
 use overview::Row;
 use report::Report;
 pub use report::drift_ppm;
-pub use summary::describe_drift;
 
 /// A file's records wait for their turn in memory up to this size, and then on disk.
 const SPOOL_BYTES: usize = 256 << 10;
@@ -40,7 +39,7 @@ pub struct Args {
     /// A summary, or a record for each frame
     #[arg(long, default_value = "text", ignore_case = true)]
     format: Format,
-    /// The channel, from 1 and on through all tracks; several as 1,3 or all [default: the best]
+    /// The code's channel, from 1 and on through all tracks; or 1,3 or all [default: the best]
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = channel_or_all)]
     channel: Vec<Channel>,
     #[command(flatten)]

@@ -32,7 +32,7 @@ pub struct Args {
     /// The copy, or a folder for the copies
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// The channel with the code, from 1 [default: the best]
+    /// The code's channel, from 1 and on through all tracks [default: the best]
     #[arg(long, value_name = "N", value_parser = value::channel)]
     channel: Option<usize>,
     #[command(flatten)]

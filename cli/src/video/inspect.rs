@@ -17,7 +17,7 @@ use crate::exit::{self, NoCode, Outcome};
 use crate::flags::OutputFlags;
 use crate::output::refuse_same_file;
 use crate::record::flag_names;
-use crate::text::{count, printable, spreadsheet_text, table, write_items};
+use crate::text::{count, csv_cell, printable, table, write_items};
 
 /// Faults past this many are counted, and left to the records.
 const MOST_FAULTS: usize = 20;
@@ -27,7 +27,7 @@ const MOST_USER_BITS: usize = 4;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Words, jsonl, bin, v210, y4m, pcap or pcapng; - is standard input
+    /// Words, jsonl, bin, v210, y4m, pcap or pcapng, or - for standard input
     file: PathBuf,
     /// A summary, or a record for each packet or line
     #[arg(long, default_value = "text", ignore_case = true)]
@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long)]
     rate: Option<Rate>,
     /// The pixels in a row of v210 or raw luma [default: as found]
-    #[arg(long, value_parser = clap::value_parser!(u16).range(48..=8192))]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u16).range(48..=8192))]
     width: Option<u16>,
     #[command(flatten)]
     output: OutputFlags,
@@ -82,16 +82,14 @@ pub fn run(args: &Args) -> Result<Outcome> {
     }
 }
 
-fn write_csv(out: &mut impl Write, record: &Record) -> Result<()> {
+fn write_csv(out: &mut impl Write, record: &Record) -> io::Result<()> {
     let cell = |value: Value| match value {
         Value::Null => String::new(),
-        Value::String(text) => spreadsheet_text(&printable(text)).into_owned(),
+        Value::String(text) => csv_cell(&printable(text)),
         Value::Array(names) => names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "),
         other => other.to_string(),
     };
-    let mut row = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
-    row.write_record(record.values().map(cell))?;
-    Ok(out.write_all(&row.into_inner()?)?)
+    writeln!(out, "{}", record.values().map(cell).join(","))
 }
 
 #[derive(Default)]

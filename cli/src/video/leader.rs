@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use biphase::film::{Cue, Footage, Gauge, Leader};
-use biphase::generate::Settings;
 use biphase::{Generator, Rate, Word};
 use clap::ValueEnum;
 use serde_json::{Value, json};
@@ -14,11 +13,8 @@ use crate::exit::Outcome;
 use crate::flags::{Length, SignalFlags, value};
 use crate::media::{Encoding, Format};
 use crate::output::{Output, is_standard_stream};
-use crate::progress::Progress;
-use crate::text::{count, table};
-use crate::wav::{self, Chunks, Stamp, Writer};
-
-const BLOCK_SAMPLES: usize = 1 << 14;
+use crate::text::{count, csv_cell, table};
+use crate::wav::{self, Chunks, Stamp};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,7 +39,7 @@ pub struct Args {
     /// Add a second channel to the stripe, with a 2-pop
     #[arg(long, alias = "2-pop", requires = "output")]
     pop: bool,
-    /// The stripe's sample rate
+    /// The stripe's sample rate, from 8000 to 384000
     #[arg(long, value_name = "HZ", default_value = "48000", value_parser = value::sample_rate)]
     sample_rate: u32,
     #[command(flatten)]
@@ -119,7 +115,7 @@ fn write_sheet(out: &mut Output, args: &Args, leader: Leader, picture_frames: u6
         Sheet::Csv => {
             for [cue, timecode, footage, frame, frames] in rows {
                 // A spreadsheet would work out -4+05 as a sum.
-                let footage = crate::text::spreadsheet_text(&footage);
+                let footage = csv_cell(&footage);
                 writeln!(out, "{cue},{timecode},{footage},{frame},{frames}")?;
             }
         }
@@ -147,35 +143,26 @@ fn write_sheet(out: &mut Output, args: &Args, leader: Leader, picture_frames: u6
 fn write_stripe(args: &Args, leader: Leader, path: &Path) -> Result<()> {
     wav::refuse_other_ending(path)?;
     let (frames, sample_rate) = (leader.frames(), args.sample_rate);
-    let mut settings = Settings::default();
     // Stamped with this address, the file lands in a DAW with picture start on the hour.
-    settings.start = leader.timecode(0) + frames.start;
-    settings.sample_rate = sample_rate;
-    settings.code = args.signal.code;
-    settings.level_dbfs = args.signal.level;
-    settings.rise_time_us = args.signal.rise_time;
-    settings.block_length = args.signal.block_length;
-    let generator = Generator::new(settings)?;
+    let start = leader.timecode(0) + frames.start;
+    let generator = Generator::new(args.signal.settings(start, sample_rate))?;
     let word = |index: i64| Some(Word::new(leader.timecode(frames.start + index)));
 
     let length = Length::Measured { seconds: 0.0, frames: frames.end.abs_diff(frames.start) };
     let length = length.samples(args.rate, sample_rate)?;
     let format =
         Format { sample_rate, channels: 1 + usize::from(args.pop), encoding: Encoding::S16 };
-    let chunks = Chunks::new(format).stamped(Stamp::at(settings.start, sample_rate));
-    let mut writer = Writer::new(Output::create(path, args.force)?, chunks, Some(length))?;
-    let progress = Progress::new(path.display(), Some(length));
-    let (mut code, mut pop) = (vec![0.0; BLOCK_SAMPLES], vec![0.0; BLOCK_SAMPLES]);
-    for position in (0..length).step_by(BLOCK_SAMPLES) {
-        code.truncate((length - position).min(BLOCK_SAMPLES as u64) as usize);
-        generator.render_words(position.cast_signed(), &mut code, word);
-        if args.pop {
-            leader.render_pop(sample_rate, position, &mut pop);
-            writer.write(&code.iter().zip(&pop).flat_map(|(a, b)| [*a, *b]).collect::<Vec<_>>())?;
-        } else {
-            writer.write(&code)?;
+    let chunks = Chunks::new(format).stamped(Stamp::at(start, sample_rate));
+    let (mut code, mut pop) = (Vec::new(), Vec::new());
+    wav::write_rendered(path, args.force, chunks, length, |position, block| {
+        if !args.pop {
+            return generator.render_words(position.cast_signed(), block, word);
         }
-        progress.advance(code.len() as u64);
-    }
-    writer.finish()
+        let pairs = block.as_chunks_mut().0;
+        code.resize(pairs.len(), 0.0);
+        pop.resize(pairs.len(), 0.0);
+        generator.render_words(position.cast_signed(), &mut code, word);
+        leader.render_pop(sample_rate, position, &mut pop);
+        pairs.iter_mut().zip(code.iter().zip(&pop)).for_each(|(pair, (a, b))| *pair = [*a, *b]);
+    })
 }

@@ -14,7 +14,7 @@ use anyhow::{Result, ensure};
 
 use crate::folder::has_ending;
 pub use header::{Chunk, Damage, Flavor, Header, MOST_METADATA_BYTES};
-pub use writer::{Chunks, Stamp, Writer};
+pub use writer::{Chunks, Stamp, Writer, write_rendered};
 
 /// A chunk's four-character name.
 pub type Id = [u8; 4];

@@ -1,6 +1,7 @@
 //! Writes WAV with broadcast metadata, and RF64 past 4 GiB.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use biphase::run::Moment;
@@ -10,6 +11,7 @@ use super::{Chunk, Id, bext, fmt, ixml};
 use crate::exit;
 use crate::media::{Format, Input, Media};
 use crate::output::Output;
+use crate::progress::Progress;
 
 /// A 32-bit size that says "see ds64", or in a pipe "not known".
 const NO_SIZE: u32 = u32::MAX;
@@ -161,6 +163,30 @@ impl Body {
             Self::Audio => 0,
         }
     }
+}
+
+/// Writes a file of `length` samples a channel, with a progress bar. `render` is given a position,
+/// and fills a block with the interleaved samples from there on.
+pub fn write_rendered(
+    path: &Path,
+    force: bool,
+    chunks: Chunks,
+    length: u64,
+    mut render: impl FnMut(u64, &mut [f32]),
+) -> Result<()> {
+    const BLOCK_SAMPLES: usize = 1 << 14;
+    let channels = chunks.format.channels;
+    let mut writer = Writer::new(Output::create(path, force)?, chunks, Some(length))?;
+    let progress = Progress::new(path.display(), Some(length));
+    let mut block = Vec::new();
+    for position in (0..length).step_by(BLOCK_SAMPLES) {
+        let count = (length - position).min(BLOCK_SAMPLES as u64);
+        block.resize(count as usize * channels, 0.0);
+        render(position, &mut block);
+        writer.write(&block)?;
+        progress.advance(count);
+    }
+    writer.finish()
 }
 
 /// Streams audio into a WAV file or pipe, in constant memory.

@@ -48,7 +48,7 @@ impl Timing {
     }
 
     /// The reference that `words` opens with, if any. Only their top eight bits count.
-    pub fn from_words(words: &[u16]) -> Option<Self> {
+    pub(super) fn from_words(words: &[u16]) -> Option<Self> {
         match words {
             [0x3FC..=0x3FF, 0..=3, 0..=3, xy, ..] => Self::from_xy((xy >> 2) as u8),
             _ => None,

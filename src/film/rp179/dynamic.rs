@@ -175,7 +175,7 @@ impl Transfer {
     }
 
     /// The film frame in one field of the video frame that is `frames` after [`Transfer::at`].
-    pub fn edge_after(&self, frames: i32, field: Field) -> EdgeNumber {
+    fn edge_after(&self, frames: i32, field: Field) -> EdgeNumber {
         let film = self.pulldown.film_frames(frames, field);
         self.edge.plus_frames(if self.contrary { -film } else { film }, self.gauge)
     }

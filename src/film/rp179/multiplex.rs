@@ -54,11 +54,6 @@ impl Multiplex {
         Ok(Self { round, transfer_lines: indexes.len(), transfer, events })
     }
 
-    /// How many frames it takes to send everything once.
-    pub fn round_frames(&self) -> usize {
-        self.round.len()
-    }
-
     /// The user bits of word number `index`, which is negative before the start.
     pub fn user_bits(&self, index: i64) -> UserBits {
         let events_before = self.events.partition_point(|&(word, _)| word < index);

@@ -26,7 +26,7 @@ use source::Source;
 #[derive(clap::Args)]
 pub struct Args {
     /// A recording of LTC, or - for standard input; without one, give --duration
-    #[arg(conflicts_with_all = ["start", "user_data", "color_frame", "clock_time"])]
+    #[arg(value_name = "IN", conflicts_with_all = ["start", "user_data", "color_frame", "clock_time"])]
     audio: Option<PathBuf>,
     /// The carrier
     #[arg(long, value_name = "CARRIER", ignore_case = true)]
@@ -38,7 +38,7 @@ pub struct Args {
     output: OutputFlags,
     #[command(flatten)]
     time: TimeFlags,
-    /// The length, as 90, 90s, 10m, 1h30m, 250f or a time code
+    /// The length, as 90, 90s, 10m, 1h30m, 250f or a time code [default: the recording's]
     #[arg(
         long,
         value_name = "LENGTH",
@@ -51,7 +51,7 @@ pub struct Args {
     /// Send the scene, take, edge numbers and so on from this file in the user bits
     #[arg(long, value_name = "FILE.toml", group = "user_data")]
     slate: Option<PathBuf>,
-    /// The recording's channel, from 1 [default: the best]
+    /// The code's channel, from 1 and on through all tracks [default: the best]
     #[arg(long, value_name = "N", requires = "audio", value_parser = value::channel)]
     channel: Option<usize>,
     #[command(flatten)]
@@ -63,7 +63,7 @@ pub struct Args {
     #[arg(long, value_name = "WHICH", ignore_case = true)]
     atc: Option<AtcPackets>,
     /// The pixels in a v210 row of packets [default: 1920 for atc, else 720]
-    #[arg(long, value_parser = clap::value_parser!(u16).range(320..=8192))]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u16).range(320..=8192))]
     width: Option<u16>,
     /// Put a black picture under the 32 rows of a y4m's vertical interval
     #[arg(long)]

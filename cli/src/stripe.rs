@@ -10,11 +10,9 @@ use crate::exit::Outcome;
 use crate::flags::{self, GeneratorFlags, Length, value};
 use crate::media::{Encoding, Format, Media};
 use crate::output::{Output, refuse_same_file};
-use crate::progress::Progress;
 use crate::video::{Script, ScriptFlags};
-use crate::wav::{Chunks, Stamp, Writer};
+use crate::wav::{self, Chunks, Stamp, Writer};
 
-const BLOCK_SAMPLES: usize = 1 << 14;
 const USUAL_SAMPLE_RATE: u32 = 48_000;
 const USUAL_LENGTH: Length = Length::Measured { seconds: 60.0, frames: 0 };
 
@@ -36,7 +34,7 @@ pub struct Args {
     /// A multiple of play speed; negative for reverse
     #[arg(long, default_value = "1", allow_hyphen_values = true, value_parser = value::speed)]
     speed: f64,
-    /// From 8000 to 384000 [default: 48000]
+    /// The stripe's sample rate, from 8000 to 384000 [default: 48000]
     #[arg(long, value_name = "HZ", value_parser = value::sample_rate)]
     sample_rate: Option<u32>,
     /// The samples' depth
@@ -71,7 +69,7 @@ enum Depth {
 
 pub fn run(args: &Args) -> Result<Outcome> {
     let path = args.file.as_ref().or(args.output.as_ref()).expect("clap requires one of the two");
-    crate::wav::refuse_other_ending(path)?;
+    wav::refuse_other_ending(path)?;
     args.script.files().chain(&args.onto).try_for_each(|input| refuse_same_file(input, path))?;
     match &args.onto {
         Some(recording) => onto(args, recording, path)?,
@@ -134,16 +132,7 @@ fn alone(args: &Args, path: &Path) -> Result<()> {
         Depth::Float => Encoding::F32,
     };
     let chunks = Chunks::new(Format { sample_rate, channels: 1, encoding }).stamped(stripe.stamp());
-    let mut writer = Writer::new(Output::create(path, args.force)?, chunks, Some(length))?;
-    let progress = Progress::new(path.display(), Some(length));
-    let mut block = vec![0.0; BLOCK_SAMPLES];
-    for position in (0..length).step_by(BLOCK_SAMPLES) {
-        block.truncate((length - position).min(BLOCK_SAMPLES as u64) as usize);
-        stripe.render(position, &mut block);
-        writer.write(&block)?;
-        progress.advance(block.len() as u64);
-    }
-    writer.finish()
+    wav::write_rendered(path, args.force, chunks, length, |at, block| stripe.render(at, block))
 }
 
 fn onto(args: &Args, recording: &Path, path: &Path) -> Result<()> {
