@@ -11,21 +11,42 @@ use super::vector::extremes;
 /// or becomes denormal. Anything else, NaN included, is silence.
 const AUDIBLE: Range<f32> = 1e-10..1e4;
 
+/// This many samples fit well in a second-level cache.
+const CACHED: usize = 1 << 15;
+
 /// A ring of samples. Positions that it does not hold read as silence.
 pub(super) struct History {
     ring: Vec<f32>,
     /// Where this stream of samples began.
     origin: i64,
+    /// The position at index 0, on the first way round. Nothing before it is held.
+    base: i64,
     end: i64,
 }
 
 impl History {
     pub(super) fn new(least_samples: i64) -> Self {
-        Self { ring: vec![0.0; (least_samples as usize).next_power_of_two()], origin: 0, end: 0 }
+        Self {
+            ring: vec![0.0; (least_samples as usize).next_power_of_two()],
+            origin: 0,
+            base: 0,
+            end: 0,
+        }
     }
 
     pub(super) fn restart(&mut self, position: i64) {
-        (self.origin, self.end) = (position, position);
+        (self.origin, self.base, self.end) = (position, position, position);
+    }
+
+    /// Says that nothing before `position` will be wanted. The ring then starts over now and then,
+    /// so that only a part of it is used, and that part stays in the processor's cache.
+    pub(super) fn forget_before(&mut self, position: i64) {
+        let (from, kept) = (self.index(position), (self.end - position) as usize);
+        let is_worth_it = from >= CACHED.max(8 * kept) && from + kept <= self.ring.len();
+        if position >= self.start() && is_worth_it {
+            self.ring.copy_within(from..from + kept, 0);
+            self.base = position;
+        }
     }
 
     pub(super) fn push(&mut self, mut samples: &[f32], isa: Isa) {
@@ -50,7 +71,7 @@ impl History {
 
     /// The oldest position held.
     pub(super) fn start(&self) -> i64 {
-        self.origin.max(self.end - self.ring.len() as i64)
+        self.base.max(self.end - self.ring.len() as i64)
     }
 
     /// The position of the next sample to come.
@@ -103,6 +124,6 @@ impl History {
 
     #[inline(always)]
     fn index(&self, position: i64) -> usize {
-        position as usize & (self.ring.len() - 1)
+        (position - self.base) as usize & (self.ring.len() - 1)
     }
 }

@@ -125,6 +125,9 @@ impl Reader {
                 self.stages
                     .advance(&self.history, &mut |word| self.ledger.enter(word, &mut report));
                 self.ledger.release(now as f64, self.stages.lagging(), &mut report);
+                if let Some(position) = self.stages.wants_nothing_before() {
+                    self.history.forget_before(position);
+                }
                 self.next_work = self.stages.idle_until().unwrap_or(now + self.tick).max(now + 1);
             }
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::mix::{random_sound, random_take};
 
 /// Reads random takes as files and live, and gives the whole frames and the share read each way.
-fn soak(seeds: Range<u64>, frames: usize) -> (usize, [f64; 2]) {
+fn soak(seeds: impl IntoIterator<Item = u64>, frames: usize) -> (usize, [f64; 2]) {
     let (mut whole, mut read, mut wrong) = (0, [0; 2], 0);
     for seed in seeds {
         let (take, story) = random_take(seed, frames);
@@ -40,11 +40,15 @@ fn hear_nothing(seeds: Range<u64>, seconds: usize) {
     }
 }
 
-/// The seeds that `SOAK_SEEDS` names, as in `100..200`.
-fn seeds_or(usual: Range<u64>) -> Range<u64> {
-    let Ok(text) = std::env::var("SOAK_SEEDS") else { return usual };
-    let (first, end) = text.split_once("..").expect("SOAK_SEEDS is written as 100..200");
-    first.parse().unwrap()..end.parse().unwrap()
+/// The seeds that `SOAK_SEEDS` names, as in `7,100..200`.
+fn seeds_or(usual: &str) -> Vec<u64> {
+    let text = std::env::var("SOAK_SEEDS").unwrap_or(usual.into());
+    let number = |text: &str| text.parse::<u64>().expect("SOAK_SEEDS is written as 7,100..200");
+    let range = |part: &str| match part.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(part)..number(part) + 1,
+    };
+    text.split(',').flat_map(range).collect()
 }
 
 #[test]
@@ -61,7 +65,7 @@ fn mixed_sound_with_no_code_gives_no_frame() {
 #[test]
 #[ignore = "takes minutes: run `make soak`"]
 fn a_million_damaged_frames() {
-    soak(seeds_or(1000..4000), 360);
+    soak(seeds_or("1000..4000"), 360);
 }
 
 #[test]

@@ -141,16 +141,8 @@ impl Channel {
     /// only as far as it stands out of its own error.
     #[inline(always)]
     fn estimate_response(&mut self, keep: f32) {
-        let estimate = |passes: u32| {
-            let (mut mean, weight) = (self.cross.clone(), smoothed(self.weight, passes));
-            smooth(&mut mean.re, passes);
-            smooth(&mut mean.im, passes);
-            for (bin, weight) in weight.iter().enumerate() {
-                mean.set(bin, mean.at(bin) * weight.recip());
-            }
-            (mean, weight)
-        };
-        let ((outline, outline_weight), (fine, fine_weight)) = (estimate(OUTLINE), estimate(1));
+        let ((outline, outline_weight), (fine, fine_weight)) =
+            (self.averaged(OUTLINE), self.averaged(1));
         // The error of each, times its weight: a triangle of reach r averages about 1.5 r bins.
         let overlap = 1.6 / (1.0 + keep);
         let (outline_error, fine_error) = (overlap / 20.0, overlap / 2.2);
@@ -164,6 +156,18 @@ impl Channel {
             outline.at(bin) * worth(outline_power[bin], outline_error)
                 + detail(bin) * worth(detail_power[bin], 1.5 * fine_error)
         });
+    }
+
+    /// The response that best fits the bins near each, and the weight behind it.
+    #[inline(always)]
+    fn averaged(&self, passes: u32) -> (Spectrum, Bins) {
+        let (mut mean, weight) = (self.cross.clone(), smoothed(self.weight, passes));
+        smooth(&mut mean.re, passes);
+        smooth(&mut mean.im, passes);
+        for (bin, weight) in weight.iter().enumerate() {
+            mean.set(bin, mean.at(bin) * weight.recip());
+        }
+        (mean, weight)
     }
 
     /// Designs `filter` for the usual noise and a block's `burst`.

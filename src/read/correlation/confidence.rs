@@ -1,6 +1,8 @@
 //! How sure each symbol is: the log-likelihood ratio of its sign.
 
 use super::clock::{MOST_SYMBOLS, Track};
+use super::impulses::PARTS;
+use super::spectrum::POINTS;
 use crate::read::vector::{dot, sum_of};
 
 /// The running figures average this many blocks at first, and at most this many later.
@@ -19,8 +21,19 @@ const ALARM: [f32; 2] = [6.5, 3.2];
 /// Half-way between symbols, a miss of this many times the usual power is a click: four deviations.
 const CLICK: f32 = 16.0;
 
+/// What was taken out with an impulse is a guess, so a symbol beside it has these odds at most.
+const STRUCK_ODDS: f32 = 1.0;
+/// Noise with long tails turns some symbols neatly over, whatever its power. All odds are then
+/// capped, at the first figure plus the second over the square of the excess kurtosis.
+const LEAST_CAP: f32 = 4.0;
+const CAP_SCALE: f32 = 20.0;
+/// The share of each block in the kurtosis.
+const KURTOSIS_GAIN: f32 = 1.0 / 16.0;
+
 #[derive(Clone, Copy)]
 pub(super) struct Confidence {
+    /// The means of the second and fourth powers of the misses between symbols, over the usual.
+    moments: [f32; 2],
     memory: f32,
     /// What a symbol adds to the wave half a bit from it.
     spill: f32,
@@ -29,6 +42,25 @@ pub(super) struct Confidence {
     height: f32,
     /// The noise that is measured, over what the filter's design expects.
     excess: f32,
+}
+
+/// What is known to have happened to a block.
+#[derive(Clone, Copy)]
+pub(super) struct Harm {
+    pub(super) in_burst: bool,
+    /// The parts from which an impulse was taken, as bits.
+    pub(super) struck: u128,
+}
+
+impl Harm {
+    /// Whether an impulse struck within a bit and a half before `place`, or a bit after.
+    fn is_near(self, place: f32, period: f32) -> bool {
+        let part = |bits: f32| {
+            (((place + bits * period) / (POINTS / PARTS) as f32) as usize).min(PARTS - 1)
+        };
+        self.struck != 0
+            && self.struck << (PARTS - 1 - part(1.0)) >> (PARTS - 1 - part(1.0)) >> part(-1.5) != 0
+    }
 }
 
 /// A block's symbols, weighed.
@@ -40,8 +72,14 @@ pub(super) struct Weighed {
 }
 
 impl Confidence {
-    pub(super) const NEW: Self =
-        Self { memory: MEMORY.0, spill: -0.4, spill_excess: 2.0, height: 1.0, excess: 1.0 };
+    pub(super) const NEW: Self = Self {
+        moments: [1.0, 3.0],
+        memory: MEMORY.0,
+        spill: -0.4,
+        spill_excess: 2.0,
+        height: 1.0,
+        excess: 1.0,
+    };
 
     pub(super) fn height(&self) -> f32 {
         self.height
@@ -53,7 +91,7 @@ impl Confidence {
     }
 
     #[inline(always)]
-    pub(super) fn weigh(&mut self, track: &Track, designed: f32, in_burst: bool) -> Weighed {
+    pub(super) fn weigh(&mut self, track: &Track, designed: f32, harm: Harm) -> Weighed {
         let (values, count) = (track.values(), track.count.max(1) as f32);
         let mean_square = dot(values, values) / count;
         let usual = self.variance(designed) * self.height * self.height;
@@ -81,8 +119,9 @@ impl Confidence {
             *miss = (value.abs() - height).powi(2);
         }
         // The noise of a burst comes and goes within the block.
-        let wariness = if in_burst { 0.4 } else { 1.0 };
+        let wariness = if harm.in_burst { 0.4 } else { 1.0 };
         let clicks = self.clicks(track, height, noise);
+        let most_odds = LEAST_CAP + CAP_SCALE / (self.kurtosis() - 3.0).max(0.1).powi(2);
         let mut odds = [0.0; MOST_SYMBOLS];
         for (index, (odds, value)) in odds.iter_mut().zip(values).enumerate() {
             let mut local = noise.max(clicks[index]).max(clicks[index + 1]);
@@ -94,7 +133,12 @@ impl Confidence {
                     local = local.max(2.0 * mean);
                 }
             }
-            *odds = 2.0 * height * value / (local + f32::MIN_POSITIVE);
+            let most = if harm.is_near(track.places[index], track.next.period) {
+                STRUCK_ODDS
+            } else {
+                most_odds
+            };
+            *odds = (2.0 * height * value / (local + f32::MIN_POSITIVE)).clamp(-most, most);
         }
 
         let snr = own_height * own_height / (own_noise + f32::MIN_POSITIVE);
@@ -109,6 +153,10 @@ impl Confidence {
             self.height = (self.height + gain * (own_height - self.height)).clamp(1e-3, 1e3);
         }
         Weighed { odds, height, snr }
+    }
+
+    fn kurtosis(&self) -> f32 {
+        self.moments[1] / self.moments[0].max(1.0).powi(2)
     }
 
     /// The power of any click half a bit before each symbol. One that turns a symbol neatly over
@@ -134,6 +182,12 @@ impl Confidence {
         let miss = sum_of(&misses[..=track.count], |miss| miss.min(CLICK * usual / 2.0)) / count;
         let spill = dot(pairs, &track.between[..=track.count])
             / (dot(pairs, pairs) + noise + f32::MIN_POSITIVE);
+        // One click alone does not make a long tail.
+        let scaled = |miss: f32| (miss / (usual + f32::MIN_POSITIVE)).min(1.5 * CLICK);
+        let moments = [sum_of(&misses, scaled), sum_of(&misses, |miss| scaled(miss).powi(2))];
+        for (mean, latest) in self.moments.iter_mut().zip(moments) {
+            *mean += KURTOSIS_GAIN * (latest / count + 1e-6 - *mean);
+        }
         let gain = self.memory.recip();
         self.spill += gain * (spill.clamp(-1.0, 1.0) - self.spill);
         self.spill_excess +=

@@ -12,7 +12,7 @@ const ORDER: usize = 8;
 /// The predictor works on the signal less this share of the sample before, which tames hum.
 const EMPHASIS: f32 = 0.95;
 /// A block is judged in this many parts. Code has edges in more than a quarter of them.
-const PARTS: usize = 128;
+pub(super) const PARTS: usize = 128;
 /// An impulse is this many times the peak that a quarter of the parts reach. For Gaussian noise
 /// that is five standard deviations.
 const IMPULSE: f32 = 2.1;
@@ -29,16 +29,16 @@ impl Impulses {
         Self { emphasised: vec![0.0; length], error: vec![0.0; length] }
     }
 
-    /// Says whether it found any.
+    /// Gives the parts of the block that it changed, as bits with the first lowest.
     #[inline(always)]
-    pub(super) fn remove(&mut self, audio: &mut [f32]) -> bool {
+    pub(super) fn remove(&mut self, audio: &mut [f32]) -> u128 {
         for (emphasised, (sample, before)) in
             self.emphasised[1..].iter_mut().zip(audio[1..].iter().zip(&*audio))
         {
             *emphasised = sample - EMPHASIS * before;
         }
         if impulse_limit(&self.emphasised).is_none() {
-            return false;
+            return 0;
         }
         let predictor = fit_predictor(&self.emphasised);
         self.error[ORDER + 1..].copy_from_slice(&self.emphasised[ORDER + 1..]);
@@ -49,10 +49,13 @@ impl Impulses {
                 *error -= weight * earlier;
             }
         }
-        let Some(limit) = impulse_limit(&self.error) else { return false };
+        let Some(limit) = impulse_limit(&self.error) else { return 0 };
 
         let (mut ringing, mut sound) = ([0.0; ORDER], 0.0);
-        for (sample, errors) in audio[2..].iter_mut().zip(self.error.windows(5)) {
+        let (mut struck, part) = (0, audio.len() / PARTS);
+        for ((index, sample), errors) in
+            audio.iter_mut().enumerate().skip(2).zip(self.error.windows(5))
+        {
             let is_impulse =
                 errors[2].abs() > SKIRT * limit && errors.iter().any(|error| error.abs() > limit);
             if !is_impulse && sound == 0.0 {
@@ -64,11 +67,14 @@ impl Impulses {
             ringing = core::array::from_fn(|age| if age == 0 { next } else { ringing[age - 1] });
             sound = next + EMPHASIS * sound;
             *sample -= sound;
+            if is_impulse {
+                struck |= 1 << (index / part);
+            }
             if sound.abs() + ringing[0].abs() + ringing[1].abs() < 1e-3 * limit {
                 (ringing, sound) = ([0.0; ORDER], 0.0);
             }
         }
-        true
+        struck
     }
 }
 

@@ -37,12 +37,7 @@ impl Interpolator {
     pub(super) fn read(&self, wave: &Points, place: f32) -> (f32, f32) {
         let (first, phase) = locate(place);
         let points = &wave[first..first + TAPS];
-        let dot = |taps: &Taps| {
-            let products: Taps = core::array::from_fn(|tap| taps[tap] * points[tap]);
-            let halves: [f32; 4] = core::array::from_fn(|lane| products[lane] + products[lane + 4]);
-            (halves[0] + halves[2]) + (halves[1] + halves[3])
-        };
-        (dot(&self.value[phase]), dot(&self.slope[phase]))
+        (weigh(points, &self.value[phase]), weigh(points, &self.slope[phase]))
     }
 
     /// Adds an impulse of `height` at `place`.
@@ -53,6 +48,15 @@ impl Interpolator {
             *point += height * tap;
         }
     }
+}
+
+#[inline(always)]
+fn weigh(points: &[f32], taps: &Taps) -> f32 {
+    let mut halves = [0.0; TAPS / 2];
+    for (lane, half) in halves.iter_mut().enumerate() {
+        *half = taps[lane] * points[lane] + taps[lane + 4] * points[lane + 4];
+    }
+    (halves[0] + halves[2]) + (halves[1] + halves[3])
 }
 
 #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::channel::{Channel, Filter};
 use super::clock::{Clock, FIRST_POINT, Track};
-use super::confidence::{CLEAR, Confidence, expected_sign};
+use super::confidence::{CLEAR, Confidence, Harm, expected_sign};
 use super::interpolate::Interpolator;
 use super::seed::Seed;
 use super::spectrum::{BINS, Bins, Grid, POINTS, Points, Spectrum, Transforms};
@@ -111,7 +111,7 @@ impl Receiver {
     ) -> bool {
         let [latest, earlier] = &mut self.heard;
         core::mem::swap(latest, earlier);
-        transforms.of_audio(history, self.start, latest);
+        let struck = transforms.of_audio(history, self.start, latest);
         let burst = self.channel.burst(latest);
         if burst.is_some() || !self.filter_is_usual {
             self.channel.design(burst.as_ref().unwrap_or(&[0.0; BINS]), &mut self.filter);
@@ -122,7 +122,11 @@ impl Receiver {
         let track = self.track();
         let expected_snr = self.confidence.variance(self.filter.variance).recip();
         let mut confidence = self.confidence;
-        let weighed = confidence.weigh(&track, self.filter.variance, burst.is_some());
+        let weighed = confidence.weigh(
+            &track,
+            self.filter.variance,
+            Harm { in_burst: burst.is_some(), struck },
+        );
         let holds_code = in_sync || weighed.snr > CLEAR;
         if holds_code {
             self.confidence = confidence;

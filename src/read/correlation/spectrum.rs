@@ -157,11 +157,12 @@ impl Transforms {
         }
     }
 
-    /// The spectrum of the block that begins at `start`, less its clicks and its offset.
+    /// The spectrum of the block that begins at `start`, less its offset and its clicks. It gives
+    /// the parts of the block that those struck.
     #[inline(always)]
-    pub(super) fn of_audio(&mut self, history: &History, start: i64, out: &mut Spectrum) {
+    pub(super) fn of_audio(&mut self, history: &History, start: i64, out: &mut Spectrum) -> u128 {
         history.copy(start, &mut self.audio);
-        self.impulses.remove(&mut self.audio);
+        let struck = self.impulses.remove(&mut self.audio);
         let offset = sum(&self.audio) / self.audio.len() as f32;
         for (sample, weight) in self.audio.iter_mut().zip(&self.audio_window) {
             *sample = (*sample - offset) * weight;
@@ -171,6 +172,7 @@ impl Transforms {
         empty.fill(Complex32::ZERO);
         let bins = &self.bins[..BINS];
         out.fill(|bin| bins[bin]);
+        struck
     }
 
     /// The spectrum of `points` under the same window. It uses them up.

@@ -43,13 +43,8 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
         return None;
     }
 
-    let margin = HEIGHT_SHARE * shape.height;
-    let highs = |phase: f64| {
-        let values = sample_cells(history, start + phase * bit, bit);
-        let (above, below) = isa.outside(&values, shape.mid - margin, shape.mid + margin);
-        (above | below == u128::MAX >> 48).then_some(above)
-    };
-    let (first_halves, second_halves) = (highs(0.25)?, highs(0.75)?);
+    let first_halves = highs(history, shape, start + 0.25 * bit, bit, isa)?;
+    let second_halves = highs(history, shape, start + 0.75 * bit, bit, isa)?;
     let edge_at_every_boundary = (second_halves ^ first_halves >> 1).trailing_ones() >= 79;
     let form = Form::ltc(previous.reverse);
     let word = form.word(first_halves ^ second_halves).filter(|_| edge_at_every_boundary)?;
@@ -61,9 +56,9 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
     Some(Found { sighting, shape, regular: true, tone }).filter(|found| can_follow(previous, found))
 }
 
-/// The samples nearest to `first` and to each of the 79 positions `step` apart that follow it.
+/// Which of 80 samples, from `first` on and `step` apart, are high. All must be plainly high or low.
 #[inline(always)]
-fn sample_cells(history: &History, first: f64, step: f64) -> [f32; 80] {
+fn highs(history: &History, shape: &Shape, first: f64, step: f64, isa: Isa) -> Option<u128> {
     const ONE: f64 = (1_u64 << 32) as f64;
     let (ring, index) = history.ring_from(first as i64);
     let fraction = first - (first as i64) as f64;
@@ -73,5 +68,7 @@ fn sample_cells(history: &History, first: f64, step: f64) -> [f32; 80] {
         *value = ring[(index + (place >> 32) as usize) & (ring.len() - 1)];
         place += step;
     }
-    values
+    let margin = HEIGHT_SHARE * shape.height;
+    let (above, below) = isa.outside(&values, shape.mid - margin, shape.mid + margin);
+    (above | below == u128::MAX >> 48).then_some(above)
 }

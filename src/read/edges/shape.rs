@@ -30,15 +30,14 @@ impl Shape {
     /// Measures the tone whose cell boundaries, 0 to 12, `boundary` gives.
     #[inline(always)]
     pub(super) fn of_tone(history: &History, boundary: impl Fn(usize) -> f64) -> Self {
-        let halves: [[f32; TONE_BITS]; 2] = [0.25, 0.75].map(|phase| {
-            core::array::from_fn(|bit| {
-                nearest(history, boundary(bit) + phase * (boundary(bit + 1) - boundary(bit)))
-            })
-        });
-        let [(first, first_spread), (second, second_spread)] = halves.map(|values| {
-            let mean = sum(&values) / TONE_BITS as f32;
-            (mean, sum_of(&values, |value| (value - mean) * (value - mean)))
-        });
+        let (mut firsts, mut seconds) = ([0.0; TONE_BITS], [0.0; TONE_BITS]);
+        for (bit, (first, second)) in firsts.iter_mut().zip(&mut seconds).enumerate() {
+            let (from, length) = (boundary(bit), boundary(bit + 1) - boundary(bit));
+            *first = nearest(history, from + 0.25 * length);
+            *second = nearest(history, from + 0.75 * length);
+        }
+        let ((first, first_spread), (second, second_spread)) =
+            (mean_and_spread(&firsts), mean_and_spread(&seconds));
         let mid = 0.5 * (first + second);
         let total = mean_square(history, boundary(0) as i64, boundary(TONE_BITS) as i64, mid);
         let noise = (first_spread + second_spread) / (2 * TONE_BITS - 2) as f32;
@@ -87,6 +86,13 @@ impl Shape {
         });
         Some(index as f64 + f64::from(zero_crossing(around)))
     }
+}
+
+/// The mean, and the sum of squares about it.
+#[inline(always)]
+fn mean_and_spread(values: &[f32; TONE_BITS]) -> (f32, f32) {
+    let mean = sum(values) / TONE_BITS as f32;
+    (mean, sum_of(values, |value| (value - mean) * (value - mean)))
 }
 
 /// The mean square about `mid` of the samples from `from` to `to`.

@@ -3,8 +3,9 @@
 //! An edit can join the head of one word to the tail of another with every edge in place, so a
 //! word is believed when:
 //!
-//! - a neighbour has the next address and all the same other bits, and one of the two is regular, or
-//! - three in a row hold their address or count against the tape, or
+//! - a neighbour has the next address and all the same other bits, and both are regular, or
+//! - three in a row agree like that, hold their address or count against the tape, and one is
+//!   regular, or
 //! - it is clean and the addresses on both sides continue, whatever the user bits do, or
 //! - it is pristine and ends such a run, with no other take in sight, or
 //! - the stage that saw it has proven it.
@@ -184,21 +185,25 @@ impl Ledger {
         later.follow(&mut earlier, link);
         (self.entries[at], self.entries[index]) = (earlier, later);
 
-        let natural = link.step == later.natural_step();
-        let pair_agrees = link.whole && (earlier.can_vouch() || later.can_vouch());
-        if pair_agrees && natural {
+        let keeps_step = earlier.link.is_none_or(|before| before.step == link.step);
+        let is_natural = link.step == later.natural_step() && keeps_step;
+        if link.whole && is_natural && earlier.can_vouch() && later.can_vouch() {
             self.believe([at, index], Belief::Believed);
-        } else if earlier.link.is_some_and(|before| before.step == link.step) {
-            self.weigh_three(at, index, pair_agrees);
+        }
+        let is_settled = earlier.belief == Belief::Believed && self.entries[index].is_believed();
+        if keeps_step && earlier.link.is_some() && !is_settled {
+            self.weigh_three(at, index, link);
         }
     }
 
     /// Weighs three successive words whose addresses step alike.
-    fn weigh_three(&mut self, middle: usize, last: usize, last_two_agree: bool) {
+    fn weigh_three(&mut self, middle: usize, last: usize, after: Link) {
         let Some((first, before)) = self.find_link(middle) else { return };
         let [opener, centre, closer] = [first, middle, last].map(|index| self.entries[index]);
-        if last_two_agree && before.whole {
-            self.believe([first, middle, last], Belief::Believed);
+        if before.whole && after.whole {
+            if [opener, centre, closer].iter().any(Entry::can_vouch) {
+                self.believe([first, middle, last], Belief::Believed);
+            }
             return;
         }
         // User bits that change and change straight back are more likely a fault.
@@ -206,7 +211,7 @@ impl Ledger {
         if centre.is_clean() && (!is_blip || centre.sighting.is_pristine()) {
             self.believe([middle], Belief::Believed);
         }
-        let user_bits_are_busy = !before.whole && !last_two_agree && !is_blip;
+        let user_bits_are_busy = !before.whole && !after.whole && !is_blip;
         if user_bits_are_busy
             && [opener, centre, closer].iter().all(|entry| entry.sighting.is_pristine())
         {

@@ -1,0 +1,34 @@
+//! A stage's recent success.
+
+use crate::read::runs::Heard;
+
+#[derive(Clone, Copy)]
+pub(super) struct Record {
+    /// The stage has failed once this many frame periods pass with no word believed.
+    patience: f64,
+    /// Where its present unbroken stretch of believed words began.
+    pub(super) since: f64,
+    /// The end of the latest.
+    pub(super) end: f64,
+    /// By when the next must come.
+    deadline: f64,
+}
+
+impl Record {
+    pub(super) fn new(position: i64, patience: f64) -> Self {
+        let position = position as f64;
+        Self { patience, since: position, end: position, deadline: position }
+    }
+
+    pub(super) fn note(&mut self, heard: Option<Heard>) {
+        if let Some(Heard { end, period }) = heard.filter(|heard| heard.end > self.end) {
+            self.since = if end > self.deadline { end } else { self.since };
+            (self.end, self.deadline) = (end, end + self.patience * period);
+        }
+    }
+
+    /// Whether, at `position`, it has read `probation` samples without a gap and is reading still.
+    pub(super) fn is_reliable(&self, position: f64, probation: i64) -> bool {
+        position <= self.deadline && self.end - self.since >= probation as f64
+    }
+}
