@@ -11,6 +11,7 @@ const FRAMES: i64 = 200;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // After a zero byte come triples: a frame's number, a byte of its user bits, and bits to flip.
     let (file, damage) = bytes.split_at(bytes.iter().position(|b| *b == 0).unwrap_or(bytes.len()));
+    let damage: &[[u8; 3]] = damage.as_rchunks().1;
     let mut settings = Settings::default();
     let Ok(cycle) = Cycle::parse(file, settings.start) else { return };
     settings.flags.user_format = cycle.user_format();
@@ -19,8 +20,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for index in 0..FRAMES {
         let word = cycle.word(&generator, index);
         let mut bits = word.user_bits().bits();
-        for [_, place, flips] in damage.as_rchunks().1.iter().filter(|[n, ..]| index == (*n).into())
-        {
+        for [_, place, flips] in damage.iter().filter(|[frame, ..]| index == i64::from(*frame)) {
             bits ^= u32::from(*flips) << (place % 4 * 8);
         }
         let start = 1920.0 * index as f64;

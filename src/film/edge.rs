@@ -147,8 +147,10 @@ fn parse_key(text: &str) -> Option<(Prefix, u32)> {
 fn parse_text(text: &str) -> Option<(Prefix, u32)> {
     let digits = text.bytes().rev().take(6).take_while(u8::is_ascii_digit).count();
     let (name, count) = text.split_at(text.len() - digits);
-    let name = name.trim_end_matches(is_separator);
-    let mut characters = [0; 6];
-    characters.get_mut(..name.len())?.copy_from_slice(name.as_bytes());
-    Some((Prefix::Text(characters), count.parse().ok()?))
+    // One space between words, as they are printed. A null would be taken for padding.
+    let words = name.trim_end_matches(is_separator).split_whitespace();
+    let mut bytes = words.flat_map(|word| [" ", word]).skip(1).flat_map(str::bytes);
+    let characters = core::array::from_fn(|_| bytes.next().unwrap_or(0));
+    let fits = bytes.next().is_none() && !name.contains('\0');
+    fits.then_some((Prefix::Text(characters), count.parse().ok()?))
 }

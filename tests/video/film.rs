@@ -39,10 +39,11 @@ fn edge_numbers_parse_and_wrap() {
     let edge = |text: &str| text.parse::<EdgeNumber>();
     assert_eq!(edge("02961234567890+12"), edge(" 02-96-1234 56 7890 + 12"));
     assert_eq!(edge("A12B004500"), edge("A12B-4500+0"));
+    assert_eq!(edge("KJ   12 4500").unwrap(), edge("KJ 12 4500").unwrap());
     let last = edge("02 96 123456 9999+19").unwrap();
     assert_eq!(last.plus_frames(1, Gauge::Mm16).to_string(), "02 96 123456 0000+00");
     assert_eq!(edge("0+0").unwrap().plus_frames(-1, Gauge::Mm35).to_string(), "999999+15");
-    for text in ["", "ABC", "SEVENCH 1", "A 1+40", "É 1", "02 96 123456 789"] {
+    for text in ["", "ABC", "SEVENCH 1", "A 1+40", "É 1", "\0%.5202", "02 96 123456 789"] {
         assert!(edge(text).is_err(), "{text}");
     }
 }
