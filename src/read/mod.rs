@@ -104,7 +104,7 @@ impl Reader {
     pub fn restart(&mut self, position: u64) {
         self.history.restart(position.min(FARTHEST) as i64);
         self.stages.restart(self.history.end());
-        self.ledger.restart();
+        self.ledger.restart(self.history.end());
         self.next_work = self.history.end() + self.tick;
     }
 
@@ -135,7 +135,7 @@ impl Reader {
 
     fn drain(&mut self, mut report: &mut dyn FnMut(Frame)) {
         self.stages.finish(&self.history, &mut |word| self.ledger.enter(word, &mut report));
-        self.ledger.release(f64::INFINITY, f64::INFINITY, &mut report);
+        self.ledger.finish(self.history.end(), &mut report);
         self.restart(self.position());
     }
 }

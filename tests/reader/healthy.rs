@@ -187,8 +187,10 @@ fn a_held_address_is_read_and_so_is_the_count_that_follows() {
 #[test]
 fn user_bits_may_change_on_every_frame_and_polarity_correction_may_be_missing() {
     let mut rng = Rng::with_seed(4);
-    let mut tape = Tape { corrects_polarity: false, lead: -500.0, ..Tape::at(Rate::Fps30, 50) };
-    tape.words.iter_mut().for_each(|word| word.1 = rng.u32(..));
-    tape.play().as_file().reaches(1.0, "file");
-    tape.play().live().reaches(1.0, "live");
+    for (code, corrects_polarity) in [(Code::Ltc, false), (Code::Ltc, true), (Code::Block, true)] {
+        let mut tape = Tape { code, corrects_polarity, lead: -500.0, ..Tape::at(Rate::Fps30, 50) };
+        tape.words.iter_mut().for_each(|word| word.1 = rng.u32(..));
+        tape.play().as_file().reaches(1.0, code);
+        tape.play().live().reaches(1.0, code);
+    }
 }

@@ -74,7 +74,8 @@ impl Clock {
         while self.symbol < LAST_POINT && count < MOST_SYMBOLS {
             let (value, slope) = interpolator.read(wave, self.symbol);
             let decision = (0.8 * sharpness * value).clamp(-1.0, 1.0);
-            let late = (decision * slope * to_points).clamp(-2.0 * reach, 2.0 * reach);
+            // Unlike `clamp`, this also bounds NaN, which would stop the clock for good.
+            let late = (decision * slope * to_points).max(-2.0 * reach).min(2.0 * reach);
             (places[count], values[count]) = (self.symbol + 0.5 * gain * late, value);
             count += 1;
             self.period += 0.25 * gain * gain * late;

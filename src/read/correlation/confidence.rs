@@ -27,6 +27,10 @@ const STRUCK_ODDS: f32 = 1.0;
 /// capped, at the first figure plus the second over the square of the excess kurtosis.
 const LEAST_CAP: f32 = 4.0;
 const CAP_SCALE: f32 = 20.0;
+/// Impulses in every block count as this much excess kurtosis.
+const STRUCK_KURTOSIS: f32 = 3.0;
+/// From this much on, the noise counts as impulsive.
+const IMPULSIVE: f32 = 1.2;
 /// The share of each block in the kurtosis.
 const KURTOSIS_GAIN: f32 = 1.0 / 16.0;
 
@@ -34,6 +38,8 @@ const KURTOSIS_GAIN: f32 = 1.0 / 16.0;
 pub(super) struct Confidence {
     /// The means of the second and fourth powers of the misses between symbols, over the usual.
     moments: [f32; 2],
+    /// The share of blocks that an impulse strikes.
+    struck_share: f32,
     memory: f32,
     /// What a symbol adds to the wave half a bit from it.
     spill: f32,
@@ -43,6 +49,9 @@ pub(super) struct Confidence {
     /// The noise that is measured, over what the filter's design expects.
     excess: f32,
 }
+
+/// A figure for each point half-way between symbols.
+type Between = [f32; MOST_SYMBOLS + 1];
 
 /// What is known to have happened to a block.
 #[derive(Clone, Copy)]
@@ -66,14 +75,18 @@ impl Harm {
 /// A block's symbols, weighed.
 pub(super) struct Weighed {
     pub(super) odds: [f32; MOST_SYMBOLS],
+    /// What the symbols do not explain of the wave half a bit before each.
+    pub(super) strays: Between,
     pub(super) height: f32,
     /// The symbols' power over their noise.
     pub(super) snr: f32,
+    pub(super) is_impulsive: bool,
 }
 
 impl Confidence {
     pub(super) const NEW: Self = Self {
         moments: [1.0, 3.0],
+        struck_share: 0.0,
         memory: MEMORY.0,
         spill: -0.4,
         spill_excess: 2.0,
@@ -120,8 +133,13 @@ impl Confidence {
         }
         // The noise of a burst comes and goes within the block.
         let wariness = if harm.in_burst { 0.4 } else { 1.0 };
-        let clicks = self.clicks(track, height, noise);
-        let most_odds = LEAST_CAP + CAP_SCALE / (self.kurtosis() - 3.0).max(0.1).powi(2);
+        let strays = self.strays(track, height, noise);
+        let clicks = self.clicks(&strays, track.count, noise);
+        self.struck_share +=
+            KURTOSIS_GAIN * (f32::from(u8::from(harm.struck != 0)) + 1e-6 - self.struck_share);
+        // Where impulses are being taken out, others are being missed.
+        let tails = (self.kurtosis() - 3.0).max(0.1) + STRUCK_KURTOSIS * self.struck_share;
+        let most_odds = LEAST_CAP + CAP_SCALE / (tails * tails);
         let mut odds = [0.0; MOST_SYMBOLS];
         for (index, (odds, value)) in odds.iter_mut().zip(values).enumerate() {
             let mut local = noise.max(clicks[index]).max(clicks[index + 1]);
@@ -152,36 +170,44 @@ impl Confidence {
                 .clamp(0.1, 100.0);
             self.height = (self.height + gain * (own_height - self.height)).clamp(1e-3, 1e3);
         }
-        Weighed { odds, height, snr }
+        Weighed { odds, strays, height, snr, is_impulsive: tails > IMPULSIVE }
     }
 
     fn kurtosis(&self) -> f32 {
         self.moments[1] / self.moments[0].max(1.0).powi(2)
     }
 
-    /// The power of any click half a bit before each symbol. One that turns a symbol neatly over
-    /// leaves no miss in the symbol itself, but does here.
+    /// What is left half a bit before each symbol once the symbols' own spill is taken away.
     #[inline(always)]
-    fn clicks(&mut self, track: &Track, height: f32, noise: f32) -> [f32; MOST_SYMBOLS + 1] {
+    fn strays(&mut self, track: &Track, height: f32, noise: f32) -> Between {
         let mut symbols = [0.0; MOST_SYMBOLS + 2];
         for (symbol, value) in symbols[1..].iter_mut().zip(track.values()) {
-            *symbol = height * expected_sign(2.0 * height * value / noise);
+            *symbol = height * expected_sign(2.0 * height * value / (noise + f32::MIN_POSITIVE));
         }
-        let (mut pairs, mut misses) = ([0.0; MOST_SYMBOLS + 1], [0.0; MOST_SYMBOLS + 1]);
+        let (mut pairs, mut strays) = ([0.0; MOST_SYMBOLS + 1], [0.0; MOST_SYMBOLS + 1]);
         for index in 0..=track.count {
             pairs[index] = symbols[index] + symbols[index + 1];
-            misses[index] = (track.between[index] - self.spill * pairs[index]).powi(2);
+            strays[index] = track.between[index] - self.spill * pairs[index];
         }
         // At each end of the block, one of the pair is not known.
         for end in [0, track.count] {
-            misses[end] = (misses[end].sqrt() - self.spill.abs() * height).max(0.0).powi(2);
+            strays[end] =
+                (strays[end].abs() - self.spill.abs() * height).max(0.0).copysign(strays[end]);
             pairs[end] = 0.0;
         }
-        let (pairs, count) = (&pairs[..=track.count], track.count as f32 + 1.0);
-        let usual = self.spill_excess * noise;
-        let miss = sum_of(&misses[..=track.count], |miss| miss.min(CLICK * usual / 2.0)) / count;
-        let spill = dot(pairs, &track.between[..=track.count])
-            / (dot(pairs, pairs) + noise + f32::MIN_POSITIVE);
+        let spill = dot(&pairs, &track.between) / (dot(&pairs, &pairs) + noise + f32::MIN_POSITIVE);
+        self.spill += (spill.clamp(-1.0, 1.0) - self.spill) / self.memory;
+        strays
+    }
+
+    /// The power of each stray that is a click. One that turns a symbol neatly over leaves no miss
+    /// in the symbol itself, but does here.
+    #[inline(always)]
+    fn clicks(&mut self, strays: &Between, symbols: usize, noise: f32) -> Between {
+        let mut misses = *strays;
+        misses.iter_mut().for_each(|miss| *miss *= *miss);
+        let (usual, count) = (self.spill_excess * noise, symbols as f32 + 1.0);
+        let miss = sum_of(&misses, |miss| miss.min(CLICK * usual / 2.0)) / count;
         // One click alone does not make a long tail.
         let scaled = |miss: f32| (miss / (usual + f32::MIN_POSITIVE)).min(1.5 * CLICK);
         let moments = [sum_of(&misses, scaled), sum_of(&misses, |miss| scaled(miss).powi(2))];
@@ -189,7 +215,6 @@ impl Confidence {
             *mean += KURTOSIS_GAIN * (latest / count + 1e-6 - *mean);
         }
         let gain = self.memory.recip();
-        self.spill += gain * (spill.clamp(-1.0, 1.0) - self.spill);
         self.spill_excess +=
             gain * ((miss / (noise + f32::MIN_POSITIVE)).clamp(0.3, 30.0) - self.spill_excess);
         misses.iter_mut().for_each(|miss| *miss *= f32::from(u8::from(*miss > CLICK * usual)));

@@ -137,6 +137,8 @@ impl Receiver {
                 position: self.start as f64 + scale * f64::from(track.places[index]),
                 value: track.values[index] / weighed.height.max(1e-6),
                 odds: weighed.odds[index],
+                stray: (weighed.strays[index] / weighed.height.max(1e-6)).clamp(-2.0, 2.0),
+                amid_impulses: weighed.is_impulsive,
             });
         }
 

@@ -138,6 +138,8 @@ fn tones(
         *tone = *counted * wave[index].norm_sqr() / pairs.max(1.0);
     }
     let scale = sum(&counted) / (sum(&tones) + f32::MIN_POSITIVE);
-    tones.iter_mut().for_each(|tone| *tone *= scale.min(1e30));
+    for (tone, counted) in tones.iter_mut().zip(counted) {
+        *tone = *tone * scale.min(1e30) + (1.0 - counted);
+    }
     (tones, lowest_bin)
 }

@@ -15,7 +15,7 @@ use super::Settings;
 use super::history::History;
 use super::sighting::{Sighting, Trust};
 use super::simd::Isa;
-use crate::Word;
+
 use cells::{Bits, Cells};
 
 use slicer::{Event, Slicer};
@@ -140,7 +140,7 @@ impl Edges {
     }
 
     fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut dyn FnMut(Found)) {
-        let (mut latest, last_word) = (None, self.last_word());
+        let (mut latest, previous) = (None, self.last.map(|last| last.sighting));
         isa.run(
             #[inline(always)]
             || {
@@ -149,7 +149,7 @@ impl Edges {
                 {
                     match event {
                         Event::Edge(position) => self.cells.push(position, &mut |bits: &Bits| {
-                            if let Some(found) = words::find(bits, history, last_word) {
+                            if let Some(found) = words::find(bits, history, previous.as_ref()) {
                                 sight(found);
                                 latest = Some(found);
                             }
@@ -173,16 +173,12 @@ impl Edges {
     }
 
     fn close(&mut self, history: &History, sight: &mut dyn FnMut(Found)) {
-        let (mut last, last_word) = (None, self.last_word());
-        self.cells.close(&mut |bits| last = words::find(bits, history, last_word));
+        let (mut last, previous) = (None, self.last.map(|last| last.sighting));
+        self.cells.close(&mut |bits| last = words::find(bits, history, previous.as_ref()));
         if let Some(found) = last {
             sight(found);
             self.remember(found, history);
         }
-    }
-
-    fn last_word(&self) -> Option<Word> {
-        self.last.map(|last| last.sighting.word)
     }
 
     fn remember(&mut self, found: Found, history: &History) {

@@ -103,7 +103,7 @@ impl Found {
 
 /// The word that ends at the latest bit, if there is one. `last` is the one found before.
 #[inline(always)]
-pub(super) fn find(bits: &Bits, history: &History, last: Option<Word>) -> Option<Found> {
+pub(super) fn find(bits: &Bits, history: &History, last: Option<&Sighting>) -> Option<Found> {
     for form in [Form::block(false), Form::block(true), Form::ltc(false), Form::ltc(true)] {
         let length = form.code.bits() as usize;
         if let Some(word) = form.word(bits.latest(length)).filter(|_| bits.count() >= length) {
@@ -118,7 +118,7 @@ fn measure(
     form: Form,
     bits: &Bits,
     history: &History,
-    last: Option<Word>,
+    last: Option<&Sighting>,
 ) -> Option<Found> {
     let length = form.code.bits() as usize;
     let rough = |bit: usize| bits.boundary(length - bit);
@@ -167,7 +167,8 @@ fn measure(
     };
     if regular && is_whole {
         // Only new user bits need the closer look: old ones are confirmed by their neighbour.
-        let is_news = last.is_none_or(|last| last.user_bits() != word.user_bits());
+        let is_news =
+            last.is_none_or(|last| (last.code, last.word.user_bits()) != (code, word.user_bits()));
         found.sighting.trust = if is_news && has_even_swing(history, inner, rough) {
             Trust::Clean
         } else {

@@ -7,7 +7,7 @@
 //! there is spared a change too: it only moves the one that is known to be there.
 
 use super::guess::{Guess, MOST_ROWS};
-use super::row::{COLUMNS, Columns, FREE, likelihood, signs};
+use super::row::{COLUMNS, Columns, FREE, Row, likelihood, signs};
 use super::symbols::Symbols;
 use crate::read::vector::{dot, sum};
 
@@ -35,6 +35,16 @@ const SKIPS: [i64; 4] = [-2, -1, 1, 2];
 const FLICKER: (f32, f32) = (0.22, 1.6);
 /// One given symbol, and no other, is taken to flicker in one recording of nine million.
 const FLICKERING: f32 = 16.0;
+
+/// Buzz that could turn a symbol over moves others by at least this much in every row...
+const BUZZ_HEIGHT: f32 = 0.6;
+/// ...or leaves this much beside it.
+const STRAY_HEIGHT: f32 = 0.7;
+/// It is told from noise at this many times the median column: five standard deviations.
+const OUTLIER: f32 = 7.4;
+/// Buzz slides over a 29.97 fps frame by a bit in this many rows, so fewer could all share a fault.
+/// They must reach twice the margin, and amid impulses they prove nothing.
+const INDEPENDENT_ROWS: usize = 13;
 
 const MOST_SPAN: usize = 2 * MOST_ROWS as usize + 1;
 
@@ -108,11 +118,16 @@ impl Proof {
         ];
         // Like a clean word, a row needs a neighbour, and a held address needs two.
         let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
+        let is_short = count < INDEPENDENT_ROWS;
+        let amid_impulses = symbols.at(guess.row.first + FREE as i64).amid_impulses;
         let is_proven = witnesses > usize::from(guess.step == 0)
+            && !(is_short && amid_impulses)
             && least_margin(&own, sides, CHANGE, |row| row.over_counts) >= MARGIN
-            && margin_over_turned_symbols(&own, sides) >= MARGIN
+            && margin_over_turned_symbols(&own, sides)
+                >= if is_short { 2.0 * MARGIN } else { MARGIN }
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
-            && margin_over_distortion(&self.rows[..count]) >= MARGIN;
+            && stands_clear_of_distortion(&self.rows[..count])
+            && !has_buzz(symbols, guess.row, sides.map(|side| side.rows.len() as i64));
         if is_proven { Verdict::Proven } else { Verdict::Thin }
     }
 }
@@ -231,7 +246,7 @@ fn margin_over_flicker(rows: &[Support]) -> f32 {
 /// Pooling beats only noise that differs from row to row. Distortion, and buzz at the frame rate,
 /// do not, so the mean of each column must also stand clear of the scatter of those means.
 #[inline(always)]
-fn margin_over_distortion(rows: &[Support]) -> f32 {
+fn stands_clear_of_distortion(rows: &[Support]) -> bool {
     let (mut sums, mut weights) = ([0.0; COLUMNS], [f32::MIN_POSITIVE; COLUMNS]);
     for row in rows {
         for column in 0..COLUMNS {
@@ -243,5 +258,28 @@ fn margin_over_distortion(rows: &[Support]) -> f32 {
     let means: Columns = core::array::from_fn(|column| sums[column] / weights[column]);
     let height = means.iter().sum::<f32>() / COLUMNS as f32;
     let scatter = means.iter().map(|mean| (mean - height).powi(2)).sum::<f32>() / COLUMNS as f32;
-    2.0 * height * means[..FREE].iter().copied().fold(f32::MAX, f32::min) / (scatter + 1e-6)
+    let weakest = means[..FREE].iter().copied().fold(f32::MAX, f32::min);
+    2.0 * height * weakest >= MARGIN * scatter
+        && !has_outlier(means.map(|mean| mean - height), BUZZ_HEIGHT)
+}
+
+/// Whether something strikes the same place in row after row, as mains buzz can. It may have turned
+/// a symbol over in all of them, and then pooling would only confirm the fault.
+#[inline(always)]
+fn has_buzz(symbols: &Symbols, row: Row, [after, before]: [i64; 2]) -> bool {
+    let mut sums = [0.0; COLUMNS];
+    for frames in -before..=after {
+        let strays = row.later(frames).columns(symbols, |symbol| symbol.stray);
+        sums.iter_mut().zip(&strays).for_each(|(sum, stray)| *sum += stray);
+    }
+    has_outlier(sums, STRAY_HEIGHT * (before + after + 1) as f32)
+}
+
+/// Whether one column is above `least`, and far above what noise and distortion give them all.
+#[inline(always)]
+fn has_outlier(columns: Columns, least: f32) -> bool {
+    let mut sizes = columns.map(f32::abs);
+    let greatest = sizes.iter().copied().fold(0.0, f32::max);
+    greatest > least
+        && greatest > OUTLIER * *sizes.select_nth_unstable_by(COLUMNS / 2, f32::total_cmp).1
 }

@@ -28,6 +28,10 @@ pub(in crate::read) struct Symbol {
     pub(in crate::read) value: f32,
     /// The log odds that it is positive.
     pub(in crate::read) odds: f32,
+    /// What the symbols do not explain of the wave half a bit before this one.
+    pub(in crate::read) stray: f32,
+    /// The noise around it comes in impulses.
+    pub(in crate::read) amid_impulses: bool,
 }
 
 pub(in crate::read) struct Symbols {

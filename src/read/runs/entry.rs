@@ -17,14 +17,6 @@ const LONGEST_BLOCK: f64 = 0.9;
 /// How much of the distance between two blocks goes into their period: they may move in their frames.
 const SPACING_GAIN: f64 = 0.2;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Belief {
-    Unconfirmed,
-    /// Believed unless the next word shows that it is the end of a take.
-    Provisional,
-    Believed,
-}
-
 /// How a word continues an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Link {
@@ -43,11 +35,11 @@ pub(super) struct Entry {
     pub(super) counting: Counting,
     /// From one frame to the next, in samples. A block has it from its neighbour.
     pub(super) period: Option<f64>,
-    pub(super) belief: Belief,
+    pub(super) is_believed: bool,
     /// To the nearest earlier word that it continues.
     pub(super) link: Option<Link>,
-    /// Another take was seen just before it.
-    pub(super) follows_stranger: bool,
+    /// Its user bits are new, so it is believed only if another word follows, or the audio ends.
+    pub(super) may_close: bool,
 }
 
 impl Entry {
@@ -55,15 +47,14 @@ impl Entry {
     pub(super) fn new(sighting: Sighting) -> Option<Self> {
         let counting = Counting::of(sighting.word);
         let period = (sighting.code == Code::Ltc).then(|| sighting.length());
-        let belief =
-            if sighting.trust >= Trust::Proven { Belief::Believed } else { Belief::Unconfirmed };
+        let is_believed = sighting.trust >= Trust::Proven;
         (!counting.is_empty()).then_some(Self {
             sighting,
             counting,
             period,
-            belief,
+            is_believed,
             link: None,
-            follows_stranger: false,
+            may_close: false,
         })
     }
 
@@ -75,14 +66,10 @@ impl Entry {
 
     /// Takes on the trust that a twin has earned. A word that was read whole needs no repair.
     pub(super) fn merge(&mut self, twin: &Self) {
-        self.belief = self.belief.max(twin.belief);
+        self.is_believed |= twin.is_believed;
         if twin.sighting.trust <= Trust::Proven || self.sighting.trust == Trust::Doubtful {
             self.sighting.trust = self.sighting.trust.max(twin.sighting.trust);
         }
-    }
-
-    pub(super) fn is_believed(&self) -> bool {
-        self.belief != Belief::Unconfirmed
     }
 
     pub(super) fn is_clean(&self) -> bool {
@@ -91,7 +78,7 @@ impl Entry {
 
     /// Two doubtful words prove nothing by agreeing: the same bits suffer the same distortion.
     pub(super) fn can_vouch(&self) -> bool {
-        self.sighting.trust >= Trust::Regular || self.belief == Belief::Believed
+        self.sighting.trust >= Trust::Regular || self.is_believed
     }
 
     pub(super) fn period(&self) -> f64 {

@@ -7,7 +7,7 @@
 //! - three in a row agree like that, hold their address or count against the tape, and one is
 //!   regular, or
 //! - it is clean and the addresses on both sides continue, whatever the user bits do, or
-//! - it is pristine and ends such a run, with no other take in sight, or
+//! - it is pristine and the first or last of such a run, where the audio begins or ends, or
 //! - the stage that saw it has proven it.
 
 mod counting;
@@ -19,15 +19,13 @@ use alloc::collections::VecDeque;
 use super::sighting::Sighting;
 use super::{Frame, Settings};
 
-use entry::{Belief, Entry, Link};
+use entry::{Entry, Link};
 use naming::Naming;
 
 /// A word may confirm another this many frames away.
 const REACH: i64 = 8;
 /// How many entries on each side are looked at for a neighbour. Several stages may see each word.
 const NEIGHBOURS: usize = 8;
-/// A word of another take that begins within this many frames may have cut into this one.
-const STRANGER_FRAMES: f64 = 1.5;
 /// The ledger has room for this many sightings a second: 30 fps at 8x. Past that, frames are
 /// reported early.
 const SIGHTINGS_PER_SECOND: f64 = 240.0;
@@ -39,6 +37,8 @@ pub(super) struct Ledger {
     settled: usize,
     /// The last that was reported.
     reported: Option<Entry>,
+    /// Where the audio began.
+    origin: f64,
     lookahead: f64,
     naming: Naming,
 }
@@ -57,18 +57,20 @@ impl Ledger {
             entries: VecDeque::with_capacity(room as usize),
             settled: 0,
             reported: None,
+            origin: 0.0,
             lookahead: settings.samples(settings.lookahead_seconds) as f64,
             naming: Naming::new(settings.sample_rate),
         }
     }
 
-    pub(super) fn restart(&mut self) {
+    pub(super) fn restart(&mut self, position: i64) {
+        self.origin = position as f64;
         self.entries.clear();
         (self.settled, self.reported) = (0, None);
         self.naming.restart();
     }
 
-    /// Enters a sighting, and says so if a word is now believed in its place.
+    /// Enters a sighting, and says so if a word is now believed in its place, or soon will be.
     pub(super) fn enter(
         &mut self,
         sighting: Sighting,
@@ -87,19 +89,18 @@ impl Ledger {
             _ => self.entries.len(),
         };
         let near = index.saturating_sub(2)..self.entries.len().min(index + 2);
-        let index = match near.clone().find(|&at| self.entries[at].is_twin(&entry)) {
+        let is_taken = index < self.settled
+            || self
+                .entries
+                .range(near.clone())
+                .any(|other| other.is_believed && other.covers(&entry));
+        let index = match near.into_iter().find(|&at| self.entries[at].is_twin(&entry)) {
             Some(twin) => {
                 self.entries[twin].merge(&entry);
                 twin
             }
-            None if index < self.settled => return None,
-            None if self
-                .entries
-                .range(near)
-                .any(|other| other.is_believed() && other.covers(&entry)) =>
-            {
-                return None;
-            }
+
+            None if is_taken => return None,
             None => {
                 self.entries.insert(index, entry);
                 index
@@ -107,35 +108,33 @@ impl Ledger {
         };
         self.link_back(index);
         for later in index + 1..self.entries.len().min(index + 3) {
-            if !self.entries[later].is_believed() {
+            if !self.entries[later].is_believed {
                 self.link_back(later);
             }
         }
         let entry = &self.entries[index];
-        entry.is_believed().then(|| Heard { end: entry.sighting.end, period: entry.period() })
+        (entry.is_believed || entry.may_close)
+            .then(|| Heard { end: entry.sighting.end, period: entry.period() })
     }
 
     /// Reports the believed words that have waited their time by position `now`. One that follows
     /// a gap also waits while a slower stage, now at `lagging`, may yet fill the gap.
     pub(super) fn release(&mut self, now: f64, lagging: f64, report: &mut impl FnMut(Frame)) {
-        while let Some(next) = self.entries.range(self.settled..).position(Entry::is_believed) {
+        while let Some(next) =
+            self.entries.range(self.settled..).position(|entry| entry.is_believed)
+        {
             let entry = &self.entries[self.settled + next];
             let gap_from =
                 self.reported.map_or(f64::MIN, |last| last.sighting.start + 1.5 * last.period());
             let may_be_filled = entry.sighting.start > gap_from.max(lagging + 0.5 * entry.period());
-            let may_be_cut = entry.belief == Belief::Provisional
-                && entry.sighting.end + (STRANGER_FRAMES + 1.0) * entry.period() > now;
-            if may_be_filled
-                || may_be_cut
-                || self.lookahead > 0.0 && entry.sighting.end + self.lookahead > now
-            {
+            if may_be_filled || self.lookahead > 0.0 && entry.sighting.end + self.lookahead > now {
                 break;
             }
             self.settled += next;
             self.settle_next(report);
         }
         let is_stale = |oldest: &Entry| {
-            !oldest.is_believed()
+            !oldest.is_believed
                 && oldest.sighting.end + self.lookahead + 2.0 * REACH as f64 * oldest.period() < now
         };
         let stale = self.entries.range(self.settled..).take_while(|entry| is_stale(entry)).count();
@@ -145,11 +144,20 @@ impl Ledger {
         }
     }
 
+    /// Reports all that is believed, as the audio ends at `end`.
+    pub(super) fn finish(&mut self, end: i64, report: &mut impl FnMut(Frame)) {
+        for entry in self.entries.iter_mut().rev().take(NEIGHBOURS) {
+            entry.is_believed |=
+                entry.may_close && entry.sighting.end + entry.period() > end as f64;
+        }
+        self.release(f64::INFINITY, f64::INFINITY, report);
+    }
+
     fn settle_next(&mut self, report: &mut impl FnMut(Frame)) {
         let entry = self.entries[self.settled];
         self.settled += 1;
-        if entry.is_believed() && !self.reported.is_some_and(|last| last.covers(&entry)) {
-            let held = self.entries.range(self.settled..).filter(|later| later.is_believed());
+        if entry.is_believed && !self.reported.is_some_and(|last| last.covers(&entry)) {
+            let held = self.entries.range(self.settled..).filter(|later| later.is_believed);
             self.reported = Some(entry);
             self.naming.name(&entry, held).into_iter().for_each(report);
         }
@@ -166,8 +174,7 @@ impl Ledger {
         let later = &self.entries[index];
         (index.saturating_sub(NEIGHBOURS)..index).rev().find_map(|at| {
             let earlier = &self.entries[at];
-            let is_under_way =
-                earlier.is_believed() || later.is_believed() || earlier.link.is_some();
+            let is_under_way = earlier.is_believed || later.is_believed || earlier.link.is_some();
             let may_bridge = is_under_way && earlier.can_vouch() && later.can_vouch();
             let link = earlier.link_to(later, if may_bridge { REACH } else { 1 })?;
             // Across a gap, an unknown count or a change of step would let a word be off by one.
@@ -178,9 +185,7 @@ impl Ledger {
     }
 
     fn link_back(&mut self, index: usize) {
-        let Some((at, link)) = self.find_link(index) else {
-            return self.mark_strangers(index);
-        };
+        let Some((at, link)) = self.find_link(index) else { return };
         let (mut earlier, mut later) = (self.entries[at], self.entries[index]);
         later.follow(&mut earlier, link);
         (self.entries[at], self.entries[index]) = (earlier, later);
@@ -188,9 +193,9 @@ impl Ledger {
         let keeps_step = earlier.link.is_none_or(|before| before.step == link.step);
         let is_natural = link.step == later.natural_step() && keeps_step;
         if link.whole && is_natural && earlier.can_vouch() && later.can_vouch() {
-            self.believe([at, index], Belief::Believed);
+            self.believe([at, index]);
         }
-        let is_settled = earlier.belief == Belief::Believed && self.entries[index].is_believed();
+        let is_settled = earlier.is_believed && self.entries[index].is_believed;
         if keeps_step && earlier.link.is_some() && !is_settled {
             self.weigh_three(at, index, link);
         }
@@ -202,45 +207,27 @@ impl Ledger {
         let [opener, centre, closer] = [first, middle, last].map(|index| self.entries[index]);
         if before.whole && after.whole {
             if [opener, centre, closer].iter().any(Entry::can_vouch) {
-                self.believe([first, middle, last], Belief::Believed);
+                self.believe([first, middle, last]);
             }
             return;
         }
         // User bits that change and change straight back are more likely a fault.
         let is_blip = opener.link_to(&closer, 2 * REACH).is_some_and(|link| link.whole);
         if centre.is_clean() && (!is_blip || centre.sighting.is_pristine()) {
-            self.believe([middle], Belief::Believed);
+            self.believe([middle]);
         }
         let user_bits_are_busy = !before.whole && !after.whole && !is_blip;
         if user_bits_are_busy
             && [opener, centre, closer].iter().all(|entry| entry.sighting.is_pristine())
         {
-            self.believe([last], Belief::Provisional);
-            if !opener.follows_stranger {
-                self.believe([first], Belief::Believed);
+            self.entries[last].may_close = true;
+            if opener.sighting.start - opener.period() < self.origin {
+                self.believe([first]);
             }
         }
     }
 
-    /// The word at `index` continues nothing, so it and those just before it may hold a splice.
-    fn mark_strangers(&mut self, index: usize) {
-        let later = self.entries[index];
-        for at in index.saturating_sub(NEIGHBOURS)..index {
-            let earlier = &mut self.entries[at];
-            let is_near =
-                later.sighting.start < earlier.sighting.end + STRANGER_FRAMES * earlier.period();
-            if is_near && earlier.sighting.code == later.sighting.code && !earlier.covers(&later) {
-                if earlier.belief == Belief::Provisional {
-                    earlier.belief = Belief::Unconfirmed;
-                }
-                self.entries[index].follows_stranger = true;
-            }
-        }
-    }
-
-    fn believe<const N: usize>(&mut self, indices: [usize; N], belief: Belief) {
-        for index in indices {
-            self.entries[index].belief = self.entries[index].belief.max(belief);
-        }
+    fn believe<const N: usize>(&mut self, indices: [usize; N]) {
+        indices.into_iter().for_each(|index| self.entries[index].is_believed = true);
     }
 }
