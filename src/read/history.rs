@@ -54,7 +54,7 @@ impl History {
             let index = self.index(self.end);
             let room = &mut self.ring[index..];
             let (now, later) = samples.split_at(room.len().min(samples.len()));
-            isa.run(|| {
+            isa.run_widest(|| {
                 for (kept, &sample) in room.iter_mut().zip(now) {
                     let audible = (sample.abs() >= AUDIBLE.start) & (sample.abs() < AUDIBLE.end);
                     *kept = if audible { sample } else { 0.0 };

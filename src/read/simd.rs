@@ -7,6 +7,9 @@
 pub(super) struct Isa {
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     avx2: bool,
+    /// On a processor recent enough not to slow its clock for it.
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    avx512: bool,
 }
 
 /// A stretch of samples that stayed between two limits.
@@ -23,12 +26,16 @@ impl Isa {
     pub(super) const PORTABLE: Self = Self {
         #[cfg(all(feature = "std", target_arch = "x86_64"))]
         avx2: false,
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        avx512: false,
     };
 
     pub(super) fn detect() -> Self {
         Self {
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             avx2: std::is_x86_feature_detected!("avx2"),
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            avx512: std::is_x86_feature_detected!("avx512vbmi2"),
         }
     }
 
@@ -41,6 +48,21 @@ impl Isa {
             return unsafe { avx2::run(work) };
         }
         work()
+    }
+
+    /// As [`Isa::run`], in the widest vectors there are: for a plain loop over every sample.
+    #[inline(always)]
+    pub(super) fn run_widest(self, work: impl FnOnce()) {
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        if self.avx512 {
+            #[target_feature(enable = "avx512vbmi2")]
+            fn run(work: impl FnOnce()) {
+                work()
+            }
+            // SAFETY: `avx512` is set only by `detect`, which found the feature.
+            return unsafe { run(work) };
+        }
+        self.run(work)
     }
 
     /// How long `sign * sample` stays within `floor..=ceiling`.

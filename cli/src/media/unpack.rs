@@ -8,6 +8,16 @@ const UNIT: f32 = 1.0 / 2_147_483_648.0;
 const LANES: usize = 8;
 
 pub fn unpack(encoding: Encoding, bytes: &[u8], stride: usize, out: &mut [f32]) {
+    // Processors with this extension are recent enough not to slow their clock for wide vectors.
+    #[cfg(target_arch = "x86_64")]
+    if encoding == Encoding::S16 && stride <= 4 && is_x86_feature_detected!("avx512vbmi2") {
+        #[target_feature(enable = "avx512vbmi2")]
+        fn widely(bytes: &[u8], stride: usize, out: &mut [f32]) {
+            portably(Encoding::S16, bytes, stride, out);
+        }
+        // SAFETY: the processor has the extension, as was just checked.
+        return unsafe { widely(bytes, stride, out) };
+    }
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2, as was just checked.

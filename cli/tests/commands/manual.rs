@@ -6,7 +6,8 @@ use std::{env, fs, thread};
 use crate::support::{BIPHASE, Ran, Scratch};
 
 /// Any page's blocks are run, and these pages must have some.
-const WITH_EXAMPLES: &[&str] = &["README", "analyze", "convert", "film", "read", "resolve", "stripe", "sync"];
+const WITH_EXAMPLES: &[&str] =
+    &["README", "analyze", "convert", "film", "read", "resolve", "stripe", "sync"];
 /// Lines that build or install need the checkout, and are left out.
 const BUILD_TOOLS: [&str; 2] = ["make", "cargo"];
 

@@ -16,6 +16,10 @@ const QUIET: f32 = 400.0;
 /// In samples. Shorter bits have no flat top to look at.
 const SHORTEST_BIT: f64 = 6.0;
 
+/// The levels are measured again once in this many samples. A frame whose level has moved far
+/// ends the cruise by itself.
+const MEASURE_EVERY: f64 = 8192.0;
+
 /// Whether `found`, coming after `previous`, is clean and steady enough to cruise from.
 pub(super) fn can_follow(previous: &Sighting, Found { sighting, shape, .. }: &Found) -> bool {
     let slack = 0.5 * REACH * sighting.bit_length();
@@ -50,7 +54,8 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
     let word = form.word(first_halves ^ second_halves).filter(|_| edge_at_every_boundary)?;
 
     let tone = [0, TONE_BITS].map(|index| start + (form.tone() + index) as f64 * bit);
-    let shape = Shape::of_steady_tone(history, tone);
+    let is_due = (end / MEASURE_EVERY) as i64 != (start / MEASURE_EVERY) as i64;
+    let shape = if is_due { Shape::of_steady_tone(history, tone) } else { *shape };
     let Shape { power, noise, .. } = shape;
     let sighting = Sighting { word, start, end, trust: Trust::Clean, power, noise, ..*previous };
     Some(Found { sighting, shape, regular: true, tone }).filter(|found| can_follow(previous, found))

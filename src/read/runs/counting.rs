@@ -13,14 +13,22 @@ impl Counting {
     /// Those in which `word` is an address. Old equipment sets the drop-frame flag at 24 and 25,
     /// where it means nothing.
     pub(super) fn of(word: Word) -> Self {
+        // Most addresses exist at every rate, and this is asked of every word.
+        let is_plain = matches!(word.fields(), Some([0..24, 0..60, 1..60, 0..24]));
         Self(0b1111).keep(|rate| {
             (rate.nominal() < 30 || rate.is_drop_frame() == word.drop_frame_flag())
-                && word.timecode(rate).is_some()
+                && (is_plain || word.timecode(rate).is_some())
         })
     }
 
-    /// Those of these in which `later` comes `frames` after `earlier`.
+    /// Those of these, in which both are addresses, in which `later` comes `frames` after `earlier`.
     pub(super) fn stepping(self, earlier: Word, later: Word, frames: i64) -> Self {
+        if let (Some([from @ .., first]), Some([to @ .., second])) =
+            (earlier.fields(), later.fields())
+            && from == to
+        {
+            return if i64::from(first) + frames == i64::from(second) { self } else { Self(0) };
+        }
         self.keep(|rate| {
             let pair = earlier.timecode(rate).zip(later.timecode(rate));
             pair.is_some_and(|(earlier, later)| earlier + frames == later)

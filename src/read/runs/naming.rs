@@ -72,6 +72,8 @@ pub(super) struct Naming {
     rate: Option<Rate>,
     /// The last frame was far from play speed, so the next is near another rate only by chance.
     is_shuttling: bool,
+    /// The last frame's signal-to-noise ratio and level, as powers and in decibels. They often repeat.
+    levels: ([f32; 2], [f32; 2]),
 }
 
 impl Naming {
@@ -82,6 +84,7 @@ impl Naming {
             surveyed: None,
             rate: None,
             is_shuttling: false,
+            levels: ([1.0; 2], [0.0; 2]),
         }
     }
 
@@ -117,6 +120,10 @@ impl Naming {
         let is_steady = (entry.period() / mean - 1.0).abs() < 0.5 * entry.play();
         let speed = self.sample_rate / (rate.fps() * if is_steady { mean } else { entry.period() });
         self.is_shuttling = (speed - 1.0).abs() > NEAR_PLAY_SPEED;
+        let powers = [sighting.power / sighting.noise, sighting.power];
+        if powers != self.levels.0 {
+            self.levels = (powers, powers.map(decibels));
+        }
         Some(Frame {
             timecode: sighting.word.timecode(rate)?,
             word: sighting.word,
@@ -125,8 +132,8 @@ impl Naming {
             speed: if sighting.reverse { -speed } else { speed },
             code: sighting.code,
             status: if sighting.trust > Trust::Proven { Status::Repaired } else { Status::Read },
-            snr_db: decibels(sighting.power / sighting.noise),
-            level_dbfs: decibels(sighting.power),
+            snr_db: self.levels.1[0],
+            level_dbfs: self.levels.1[1],
         })
     }
 
