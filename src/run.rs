@@ -223,7 +223,9 @@ impl Run {
         let counted = if reverse { -counted } else { counted };
         let distance = self.opening(frame) - self.opening(last);
         let elapsed = 2.0 * distance / (self.period(last) + self.period(frame));
-        let is_next = (0.5..1.5).contains(&elapsed);
+        // A short block may lie anywhere in its frame.
+        let play = 1.0 - (frame.end - frame.start) / self.period(frame);
+        let is_next = (elapsed - 1.0).abs() < 0.5 + 0.5 * play;
         let fits = |elapsed: f64| (elapsed - counted as f64).abs() < SLIP_WORDS;
         match (self.motion, counted) {
             (Motion::Held, 0) => Some((libm::round(elapsed).max(1.0) as u64, Motion::Held)),
@@ -331,6 +333,16 @@ mod tests {
         assert!(!run.extend(&frame(first + 31, 30, 0.0, 1601.6)));
         assert!(!run.extend(&frame(first + 30, 40, 0.0, 1601.6)));
         assert!(!run.extend(&frame(first + 29, 30, 0.0, 1601.6)));
+    }
+
+    #[test]
+    fn short_blocks_that_move_within_their_frames_are_one_run() {
+        let first = label("01:00:00:00", Rate::Fps24);
+        let run = run_of((0..20).map(|n| {
+            let start = 2000.0 * n as f64 + if n % 2 == 0 { 100.0 } else { 1300.0 };
+            Frame { code: Code::Block, ..Frame::new(first + n, start, start + 600.0, 1.0) }
+        }));
+        assert_eq!((run.frames(), run.missing()), (20, 0));
     }
 
     #[test]
