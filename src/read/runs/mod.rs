@@ -24,6 +24,8 @@ use naming::Naming;
 
 /// A word may confirm another this many frames away.
 const REACH: i64 = 8;
+/// For a word with user bits of its own, this many: a longer gap could hide another take.
+const BUSY_REACH: i64 = 2;
 /// How many entries on each side are looked at for a neighbour. Several stages may see each word.
 const NEIGHBOURS: usize = 8;
 /// The ledger has room for this many sightings a second: 30 fps at 8x. Past that, frames are
@@ -211,8 +213,11 @@ impl Ledger {
             }
             return;
         }
+        if before.frames.max(after.frames) > BUSY_REACH {
+            return;
+        }
         // User bits that change and change straight back are more likely a fault.
-        let is_blip = opener.link_to(&closer, 2 * REACH).is_some_and(|link| link.whole);
+        let is_blip = opener.link_to(&closer, 2 * BUSY_REACH).is_some_and(|link| link.whole);
         if centre.is_clean() && (!is_blip || centre.sighting.is_pristine()) {
             self.believe([middle]);
         }
