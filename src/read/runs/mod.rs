@@ -4,8 +4,8 @@
 //! word is believed when:
 //!
 //! - a neighbour has the next address and all the same other bits, and both are regular, or
-//! - three in a row agree like that, hold their address or count against the tape, and one is
-//!   regular, or
+//! - three in a row agree like that and one is regular, or
+//! - three regular ones in a row hold their address or count against the tape, or
 //! - it is clean and the addresses on both sides continue, whatever the user bits do, or
 //! - it is pristine and the first or last of such a run, where the audio begins or ends, or
 //! - the stage that saw it has proven it.
@@ -208,7 +208,9 @@ impl Ledger {
         let Some((first, before)) = self.find_link(middle) else { return };
         let [opener, centre, closer] = [first, middle, last].map(|index| self.entries[index]);
         if before.whole && after.whole {
-            if [opener, centre, closer].iter().any(Entry::can_vouch) {
+            // A doubtful word beside a repeated frame could pass for a held address.
+            let needed = if after.step == closer.natural_step() { 1 } else { 3 };
+            if [opener, centre, closer].iter().filter(|entry| entry.can_vouch()).count() >= needed {
                 self.believe([first, middle, last]);
             }
             return;
