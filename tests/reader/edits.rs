@@ -54,6 +54,22 @@ fn an_edit_that_mimics_the_end_of_a_second_does_not_hide_the_drop_frame_flag() {
 }
 
 #[test]
+fn a_cut_between_takes_with_the_same_addresses_never_mixes_their_user_bits() {
+    let [first, second] = [0x1111_1111, 0xEEEE_EEEE].map(|user_bits| {
+        let mut tape = Tape::at(Rate::Fps25, 10);
+        tape.words.iter_mut().for_each(|word| word.1 = user_bits);
+        tape.play()
+    });
+    for cut in (5 * 1920..6 * 1920).step_by(24) {
+        let mut take = Take::silence(48_000, 0);
+        take.splice(&first, 0..cut);
+        take.splice(&second, cut..second.audio.len());
+        take.live().reaches(0.8, cut);
+        take.reversed().as_file().reaches(0.8, cut);
+    }
+}
+
+#[test]
 fn a_file_that_starts_or_ends_within_a_word_gives_no_wrong_one() {
     let whole = Tape::at(Rate::Fps30, 7).play();
     for cut in (0..120).chain(1540..1660).step_by(3) {

@@ -96,6 +96,16 @@ impl Entry {
         a.end.min(b.end) - a.start.max(b.start) > 0.5 * a.length().min(b.length())
     }
 
+    /// Whether these user bits begin as `earlier`'s and end as `later`'s, as after an edit between
+    /// two takes with the same addresses.
+    pub(super) fn joins(&self, earlier: &Self, later: &Self) -> bool {
+        let differing = |other: &Self| {
+            self.sighting.word.user_bits().bits() ^ other.sighting.word.user_bits().bits()
+        };
+        let (low, high) = if self.sighting.reverse { (later, earlier) } else { (earlier, later) };
+        differing(low).trailing_zeros() + differing(high).leading_zeros() >= u32::BITS
+    }
+
     /// How `later` continues this word in both address and position, within `most` frames.
     pub(super) fn link_to(&self, later: &Self, most: i64) -> Option<Link> {
         let spans = self.frames_to(later)?.take_while(|&frames| frames <= most);

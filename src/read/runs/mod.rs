@@ -215,7 +215,10 @@ impl Ledger {
             }
             return;
         }
-        if before.frames.max(after.frames) > BUSY_REACH {
+        let was_steady = opener.link.is_some_and(|link| link.whole);
+        if before.frames.max(after.frames) > BUSY_REACH
+            || was_steady && centre.joins(&opener, &closer)
+        {
             return;
         }
         // User bits that change and change straight back are more likely a fault.
