@@ -18,6 +18,12 @@ enum UserBits {
     Multiplexed,
 }
 
+impl UserBits {
+    fn change_every_frame(self) -> bool {
+        matches!(self, Self::Random | Self::Counter | Self::Multiplexed)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 enum Edit {
     None,
@@ -147,7 +153,12 @@ fn edited(blank: &Tape, edit: Edit, user_bits: UserBits, rng: &mut Rng) -> Take 
             }
         }
         Edit::Splices | Edit::GridSplices => {
-            let other = Tape { lead: tape.lead, ..restriped(&tape, user_bits, rng) }.play();
+            let mut other = Tape { lead: tape.lead, ..restriped(&tape, user_bits, rng) };
+            // With the same addresses and changing user bits, two takes join into flawless code.
+            if other.words[0].0 == tape.words[0].0 && user_bits.change_every_frame() {
+                other.words.iter_mut().for_each(|word| word.0 = word.0 + 100);
+            }
+            let other = other.play();
             for source in [&whole, &other].into_iter().cycle() {
                 let (so_far, piece) =
                     (take.audio.len(), rng.usize(second / 5..3 * second).min(length / 2));

@@ -15,6 +15,11 @@ pub fn read_with(settings: Settings, audio: &[f32], block: usize) -> Vec<Frame> 
     frames
 }
 
+/// No tape sets a flag. Bits 27 and 59 may correct the polarity.
+fn has_no_flags(frame: &Frame) -> bool {
+    [11, 43, 58].iter().all(|bit| frame.word.bits() >> bit & 1 == 0)
+}
+
 #[derive(Debug, Default)]
 pub struct Score {
     /// The whole frames that are there, and how many of them were read.
@@ -38,6 +43,7 @@ impl Score {
             let is_it = |truth: &mut Truth| {
                 is_here(truth)
                     && label(truth) == (frame.timecode.to_string(), frame.user_bits().bits())
+                    && has_no_flags(frame)
             };
             match unclaimed.iter_mut().find_map(|slot| slot.take_if(is_it)) {
                 Some(truth) if truth.broken => {}

@@ -8,7 +8,7 @@ use core::ops::Range;
 /// Enough for a block of ones.
 const EDGES: usize = 256;
 /// What the register holds; a block is 112.
-const BITS: usize = 128;
+pub(super) const BITS: usize = 128;
 /// The sync word has twelve ones between two zeros, whichever way it plays.
 const SYNC_ONES: u32 = 12;
 
@@ -73,6 +73,11 @@ impl Bits {
     /// The `length` latest bits, the earliest lowest.
     pub(super) fn latest(&self, length: usize) -> u128 {
         self.register >> (BITS - length)
+    }
+
+    /// Whether the bit `age` bits before the latest is a one.
+    pub(super) fn is_one(&self, age: usize) -> bool {
+        self.latest(age + 1) & 1 == 1
     }
 
     /// The position of the cell boundary `age` bits before the latest.

@@ -9,7 +9,7 @@ use crate::read::simd::Isa;
 
 /// The closing edge may lie this far, in bits, from where the last frame puts it.
 const REACH: f64 = 0.2;
-/// Every half cell must keep this share of the last frame's height.
+/// Every half cell must keep the last frame's height, to within this share.
 const HEIGHT_SHARE: f32 = 0.5;
 /// The least ratio of powers (26 dB) at which one sample can stand for its half cell.
 const QUIET: f32 = 400.0;
@@ -49,7 +49,10 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
 
     let first_halves = highs(history, shape, start + 0.25 * bit, bit, isa)?;
     let second_halves = highs(history, shape, start + 0.75 * bit, bit, isa)?;
-    let edge_at_every_boundary = (second_halves ^ first_halves >> 1).trailing_ones() >= 79;
+    let is_high = |position: f64| u128::from(history.at((position + 0.5) as i64) > shape.mid);
+    let before_edges = second_halves << 1 | is_high(start - REACH * bit);
+    let after_edges = first_halves | is_high(end + REACH * bit) << 80;
+    let edge_at_every_boundary = (before_edges ^ after_edges).trailing_ones() > 80;
     let form = Form::ltc(previous.reverse);
     let word = form.word(first_halves ^ second_halves).filter(|_| edge_at_every_boundary)?;
 
@@ -58,10 +61,11 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
     let shape = if is_due { Shape::of_steady_tone(history, tone) } else { *shape };
     let Shape { power, noise, .. } = shape;
     let sighting = Sighting { word, start, end, trust: Trust::Clean, power, noise, ..*previous };
-    Some(Found { sighting, shape, regular: true, tone }).filter(|found| can_follow(previous, found))
+    Some(Found { sighting, shape, earned: Trust::Clean, tone })
+        .filter(|found| can_follow(previous, found))
 }
 
-/// Which of 80 samples, from `first` on and `step` apart, are high. All must be plainly high or low.
+/// Which of 80 samples, from `first` on and `step` apart, are high. All must lie near one of the two levels.
 #[inline(always)]
 fn highs(history: &History, shape: &Shape, first: f64, step: f64, isa: Isa) -> Option<u128> {
     const ONE: f64 = (1_u64 << 32) as f64;
@@ -75,5 +79,7 @@ fn highs(history: &History, shape: &Shape, first: f64, step: f64, isa: Isa) -> O
     }
     let margin = HEIGHT_SHARE * shape.height;
     let (above, below) = isa.outside(&values, shape.mid - margin, shape.mid + margin);
-    (above | below == u128::MAX >> 48).then_some(above)
+    let most = shape.height + margin;
+    let has_no_click = isa.outside(&values, shape.mid - most, shape.mid + most) == (0, 0);
+    (above | below == u128::MAX >> 48 && has_no_click).then_some(above)
 }

@@ -1,5 +1,6 @@
 //! The edge stage: healthy code at any speed, from the places where it changes level.
 
+mod blemish;
 mod cells;
 mod cruise;
 mod filtered;
@@ -15,9 +16,7 @@ use super::Settings;
 use super::history::History;
 use super::sighting::{Sighting, Trust};
 use super::simd::Isa;
-
 use cells::{Bits, Cells};
-
 use slicer::{Event, Slicer};
 use words::{Found, SILENT_BITS, Side};
 
@@ -41,8 +40,8 @@ pub(super) struct Edges {
     edges_since_code: u32,
     last: Option<Found>,
     cruising: bool,
-    /// A word that began after silence, until it is known what follows it.
-    after_silence: Option<Found>,
+    /// A word that would be trusted further if silence followed it, and how far.
+    if_last: Option<(Found, Trust)>,
 }
 
 impl Edges {
@@ -59,7 +58,7 @@ impl Edges {
             edges_since_code: u32::MAX,
             last: None,
             cruising: false,
-            after_silence: None,
+            if_last: None,
         }
     }
 
@@ -67,7 +66,7 @@ impl Edges {
         self.slicer.restart(position);
         self.cells.restart();
         self.edges_since_code = u32::MAX;
-        (self.last, self.cruising, self.after_silence) = (None, false, None);
+        (self.last, self.cruising, self.if_last) = (None, false, None);
     }
 
     /// How far the stage has read.
@@ -96,11 +95,11 @@ impl Edges {
         if !self.cruising {
             self.slice(history, until.min(history.end() - self.lag), isa, sight);
         }
-        let heard_out = |word: &mut Found| {
+        let heard_out = |(word, _): &mut (Found, Trust)| {
             word.sighting.end + SILENT_BITS * word.sighting.bit_length() < history.end() as f64
         };
-        if let Some(word) = self.after_silence.take_if(heard_out) {
-            sight_if_alone(&word, history, sight);
+        if let Some((word, trust)) = self.if_last.take_if(heard_out) {
+            sight_if_last(&word, trust, history, sight);
         }
     }
 
@@ -109,8 +108,8 @@ impl Edges {
         self.stop_cruising(history);
         self.slice(history, history.end(), isa, sight);
         self.close(history, sight);
-        if let Some(word) = self.after_silence.take() {
-            sight_if_alone(&word, history, sight);
+        if let Some((word, trust)) = self.if_last.take() {
+            sight_if_last(&word, trust, history, sight);
         }
     }
 
@@ -140,7 +139,7 @@ impl Edges {
     }
 
     fn slice(&mut self, history: &History, until: i64, isa: Isa, sight: &mut dyn FnMut(Found)) {
-        let (mut latest, previous) = (None, self.last.map(|last| last.sighting));
+        let mut latest = None;
         isa.run(
             #[inline(always)]
             || {
@@ -149,7 +148,7 @@ impl Edges {
                 {
                     match event {
                         Event::Edge(position) => self.cells.push(position, &mut |bits: &Bits| {
-                            if let Some(found) = words::find(bits, history, previous.as_ref()) {
+                            if let Some(found) = words::find(bits, history) {
                                 sight(found);
                                 latest = Some(found);
                             }
@@ -173,8 +172,8 @@ impl Edges {
     }
 
     fn close(&mut self, history: &History, sight: &mut dyn FnMut(Found)) {
-        let (mut last, previous) = (None, self.last.map(|last| last.sighting));
-        self.cells.close(&mut |bits| last = words::find(bits, history, previous.as_ref()));
+        let mut last = None;
+        self.cells.close(&mut |bits| last = words::find(bits, history));
         if let Some(found) = last {
             sight(found);
             self.remember(found, history);
@@ -185,14 +184,17 @@ impl Edges {
         let previous = self.last.replace(found);
         self.cruising =
             previous.is_some_and(|previous| cruise::can_follow(&previous.sighting, &found));
-        if found.regular && found.borders_silence(history, Side::Start) {
-            self.after_silence = Some(found);
+        if found.earned >= Trust::Regular && found.borders_silence(history, Side::Start) {
+            self.if_last = Some((found, Trust::Proven));
+        } else if found.sighting.reverse && found.earned > found.sighting.trust {
+            // Its bit 0 has no closing edge, as is right where the code ends.
+            self.if_last = Some((found, found.earned));
         }
     }
 }
 
-fn sight_if_alone(word: &Found, history: &History, sight: &mut dyn FnMut(Found)) {
+fn sight_if_last(word: &Found, trust: Trust, history: &History, sight: &mut dyn FnMut(Found)) {
     if word.borders_silence(history, Side::End) {
-        sight(Found { sighting: Sighting { trust: Trust::Proven, ..word.sighting }, ..*word });
+        sight(Found { sighting: Sighting { trust, ..word.sighting }, ..*word });
     }
 }

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use super::blemish::worst_blemish;
 use super::cells::Bits;
 use super::shape::{Shape, TONE_BITS, mean_square};
 use crate::read::history::History;
@@ -18,10 +19,14 @@ const DOUBTFUL: f32 = 4.0;
 const STEADY: f64 = 0.08;
 /// In a regular word no cell differs from those around it by more than this share.
 const REGULAR: f64 = 0.24;
-/// In a clean word no swing differs from the mean by more than this share.
-const EVEN_SWING: f32 = 0.3;
+/// The worst blemish of a regular word, and of a clean one. What turns a symbol over leaves at
+/// least a third of the wave's power, even when it lasts only half a cell.
+const REGULAR_BLEMISH: f32 = 0.3;
+const CLEAN_BLEMISH: f32 = 0.2;
 /// A word may reach this far, in samples, past either end of the audio.
 const OVERHANG: f64 = 1.0;
+/// A word that begins within this many bits of the audio has no room for a sync word before it.
+const OPENING_BITS: f64 = 2.5;
 /// A word borders on silence if this many bits beside it are silent.
 pub(super) const SILENT_BITS: f64 = 8.0;
 /// Silence has less than this share of the code's power: -26 dB.
@@ -73,8 +78,8 @@ impl Form {
 pub(in crate::read) struct Found {
     pub(in crate::read) sighting: Sighting,
     pub(super) shape: Shape,
-    /// Its cells are even, and well above the noise.
-    pub(super) regular: bool,
+    /// The trust that its wave has earned, which it has in full only if its bit 0 is known to be whole.
+    pub(super) earned: Trust,
     /// Where the twelve ones of its sync word lie.
     pub(super) tone: [f64; 2],
 }
@@ -88,38 +93,44 @@ pub(super) enum Side {
 impl Found {
     /// Whether the signal starts with the word's first half cell, or stops with its last.
     pub(super) fn borders_silence(&self, history: &History, side: Side) -> bool {
+        self.borders_level(history, side, self.shape.mid)
+    }
+
+    /// Whether the signal stood still until the word began, at whatever level its source idles.
+    fn follows_rest(&self, history: &History) -> bool {
+        let before = history.at((self.sighting.start - self.sighting.bit_length()) as i64);
+        [self.shape.mid, before]
+            .iter()
+            .any(|&level| self.borders_level(history, Side::Start, level))
+    }
+
+    fn borders_level(&self, history: &History, side: Side, level: f32) -> bool {
         let (edge, outward) = match side {
             Side::Start => (self.sighting.start, -1.0),
             Side::End => (self.sighting.end, 1.0),
         };
-        let power = |near: f64, far: f64| {
+        let power = |near: f64, far: f64, about: f32| {
             let [a, b] =
                 [near, far].map(|bits| (edge + outward * bits * self.sighting.bit_length()) as i64);
-            mean_square(history, a.min(b), a.max(b), self.shape.mid) / self.shape.power
+            mean_square(history, a.min(b), a.max(b), about) / self.shape.power
         };
-        power(0.5, SILENT_BITS) < SILENT_POWER && power(0.0, -0.4) > 0.1
+        power(0.5, SILENT_BITS, level) < SILENT_POWER && power(0.0, -0.4, self.shape.mid) > 0.1
     }
 }
 
-/// The word that ends at the latest bit, if there is one. `last` is the one found before.
+/// The word that ends at the latest bit, if there is one.
 #[inline(always)]
-pub(super) fn find(bits: &Bits, history: &History, last: Option<&Sighting>) -> Option<Found> {
+pub(super) fn find(bits: &Bits, history: &History) -> Option<Found> {
     for form in [Form::block(false), Form::block(true), Form::ltc(false), Form::ltc(true)] {
         let length = form.code.bits() as usize;
         if let Some(word) = form.word(bits.latest(length)).filter(|_| bits.count() >= length) {
-            return measure(word, form, bits, history, last);
+            return measure(word, form, bits, history);
         }
     }
     None
 }
 
-fn measure(
-    word: Word,
-    form: Form,
-    bits: &Bits,
-    history: &History,
-    last: Option<&Sighting>,
-) -> Option<Found> {
+fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Found> {
     let length = form.code.bits() as usize;
     let rough = |bit: usize| bits.boundary(length - bit);
     let cell = |bit: usize| rough(bit + 1) - rough(bit);
@@ -145,54 +156,43 @@ fn measure(
     if start < history.origin() as f64 - OVERHANG || end > history.end() as f64 + OVERHANG {
         return None;
     }
-    // A block's timing bits are there to settle on, and prove nothing.
-    let inner = if form.code == Code::Block { 8..length - 8 } else { 0..length };
-    let regular = shape.power > DOUBTFUL * shape.noise
-        && inner.clone().all(|bit| {
-            let from = bit.saturating_sub(3).min(length - 7);
-            let around = (rough(from + 7) - rough(from)) / 7.0;
-            (cell(bit) - around).abs() < REGULAR * around
-        });
     let Form { code, reverse, .. } = form;
     let Shape { power, noise, .. } = shape;
+    let joins_sync = code == Code::Ltc && !reverse && follows_sync(bits);
+    // A block's timing bits are there to settle on, and prove nothing. The end of a sync word
+    // shows whether the bit after it begins as it should.
+    let ages =
+        if code == Code::Block { 8..length - 8 } else { 0..length + usize::from(joins_sync) };
+    let is_even = power > DOUBTFUL * noise && has_even_cells(bits, ages.clone());
+    let earned = match is_even.then(|| worst_blemish(history, bits, ages)) {
+        Some(..CLEAN_BLEMISH) => Trust::Clean,
+        Some(..REGULAR_BLEMISH) => Trust::Regular,
+        _ => Trust::Doubtful,
+    };
     let sighting =
         Sighting { word, code, reverse, start, end, trust: Trust::Doubtful, power, noise };
-    let mut found =
-        Found { sighting, shape, regular, tone: [0, TONE_BITS].map(|bit| rough(form.tone + bit)) };
+    let tone = [0, TONE_BITS].map(|bit| rough(form.tone + bit));
+    let mut found = Found { sighting, shape, earned, tone };
+    let opens_audio = start - (history.origin() as f64) < OPENING_BITS * sighting.bit_length();
     // Bit 0 of an LTC word lies at its very end, and may have been inferred or cut.
     let is_whole = match (code, reverse) {
         (Code::Block, _) => true,
         (Code::Ltc, true) => bits.was_seen(0),
-        (Code::Ltc, false) => follows_sync(bits) || found.borders_silence(history, Side::Start),
+        (Code::Ltc, false) => joins_sync || opens_audio || found.follows_rest(history),
     };
-    if regular && is_whole {
-        // Only new user bits need the closer look: old ones are confirmed by their neighbour.
-        let is_news =
-            last.is_none_or(|last| (last.code, last.word.user_bits()) != (code, word.user_bits()));
-        found.sighting.trust = if is_news && has_even_swing(history, inner, rough) {
-            Trust::Clean
-        } else {
-            Trust::Regular
-        };
+    if is_whole {
+        found.sighting.trust = earned;
     }
     Some(found)
 }
 
-/// Whether the signal swings about as far around each boundary. A click that has turned a cell
-/// over has made its swing too large, or left it too small.
-fn has_even_swing(history: &History, cells: Range<usize>, boundary: impl Fn(usize) -> f64) -> bool {
-    let swing = |bit: usize| {
-        let [from, to] =
-            [bit - 1, bit + 1].map(|other| (0.5 * (boundary(other) + boundary(bit))) as i64);
-        history.extremes(from..to + 1).map_or(0.0, |(low, high)| high - low)
-    };
-    let (least, most, total) = (cells.start + 1..cells.end)
-        .map(swing)
-        .fold((f32::MAX, 0.0_f32, 0.0), |(least, most, total), swing| {
-            (least.min(swing), most.max(swing), total + swing)
-        });
-    let mean = total / (cells.len() - 1) as f32;
-    least > (1.0 - EVEN_SWING) * mean && most < (1.0 + EVEN_SWING) * mean
+/// Whether each cell is about as long as the seven around it.
+fn has_even_cells(bits: &Bits, ages: Range<usize>) -> bool {
+    let span = |age: usize, cells: usize| bits.boundary(age) - bits.boundary(age + cells);
+    ages.clone().all(|age| {
+        let around = span(age.saturating_sub(3).clamp(ages.start, ages.end - 7), 7) / 7.0;
+        (span(age, 1) - around).abs() < REGULAR * around
+    })
 }
 
 /// Whether there are bits before the latest 80 and, as far as they go, they end a sync word.

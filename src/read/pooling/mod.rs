@@ -22,7 +22,7 @@ use symbols::{FLAWLESS_SYNC, FRAME};
 
 /// A live reader waits for this many later rows at most.
 const LIVE_ROWS: i64 = 3;
-/// A proof is tried first with this many rows on each side, which is enough above -6 dB.
+/// A run that goes on is tried first with this many rows on each side, which is enough above -6 dB.
 const FEW_ROWS: i64 = 3;
 /// The rows pooled for a guess, as far before and after: few first, so as not to reach past an edit.
 const POOLS: [(i64, i64); 6] = [(0, 2), (4, 0), (0, 8), (0, MOST_ROWS), (10, 0), (MOST_ROWS, 3)];
@@ -30,6 +30,12 @@ const POOLS: [(i64, i64); 6] = [(0, 2), (4, 0), (0, 8), (0, MOST_ROWS), (10, 0),
 const SLIP: i64 = 4;
 /// The evidence of a sync word that was heard with next to no doubt.
 const CLEAR_SYNC: f32 = FLAWLESS_SYNC - 1.0;
+
+/// A symbol is sure at these odds: the margin, for each of 65 that could be equally near it.
+const SURE: f32 = MARGIN + 4.2;
+/// With no neighbour to check it, it needs these. Any closer to the noise, a click that hides in the
+/// noise can turn it over.
+const CLEAN: f32 = 3.0 * MARGIN;
 
 /// What to try next on the row that is due.
 #[derive(Clone, Copy, PartialEq)]
@@ -135,14 +141,16 @@ impl Pooling {
         }
         if let Some(row) = row {
             let odds = row.columns(symbols, |symbol| symbol.odds);
-            if let Some(word) = Row::spelled(&odds).filter(|_| is_sure(&odds)) {
+            let least = least_odds(&odds);
+            if let Some(word) = Row::spelled(&odds).filter(|_| least > SURE) {
                 // Bit 0 may be another take's, unless the sync word before it runs into it.
                 let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
-                sight(row.sighting(
-                    symbols,
-                    word,
-                    if is_whole { Trust::Clean } else { Trust::Doubtful },
-                ));
+                let trust = match (is_whole, least > CLEAN) {
+                    (false, _) => Trust::Doubtful,
+                    (true, false) => Trust::Regular,
+                    (true, true) => Trust::Clean,
+                };
+                sight(row.sighting(symbols, word, trust));
                 self.run = self.run.filter(|run| run.word == word);
                 return self.pass(row);
             }
@@ -199,17 +207,16 @@ impl Pooling {
         match pooled.filter(|&pooled| ![self.guess, self.run].contains(&Some(pooled))) {
             Some(guess) => {
                 self.guess = Some(guess);
-                self.set(Task::Prove(FEW_ROWS), guess.row.first + FRAME);
+                // Buzz can turn a symbol over for a few rows on end, so a new run needs all there are.
+                self.set(Task::Prove(MOST_ROWS), guess.row.later(self.patience + 1).first);
             }
             None => self.next_pool(),
         }
     }
 }
 
-/// Whether the chance that any symbol is wrong is within the margin.
+/// The odds of the least sure symbol that the data decides.
 #[inline(always)]
-fn is_sure(odds: &Columns) -> bool {
-    // All 65 free symbols could be equally near the limit.
-    const LIMIT: f32 = MARGIN + 4.2;
-    odds[..FREE].iter().fold(true, |sure, odds| sure & (odds.abs() > LIMIT))
+fn least_odds(odds: &Columns) -> f32 {
+    odds[..FREE].iter().fold(f32::MAX, |least, odds| least.min(odds.abs()))
 }

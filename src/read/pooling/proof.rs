@@ -17,7 +17,7 @@ pub(super) const MARGIN: f32 = 13.8;
 /// in 36,000 frames: a change every 600 frames, of 60 likely kinds.
 const CHANGE: f32 = 10.5;
 /// A row that speaks against the guess by this much is no part of its run.
-const CONTRADICTION: f32 = -10.0;
+const CONTRADICTION: f32 = -MARGIN;
 /// Each half of a row must agree with the guess by this many standard deviations of chance, and
 /// the whole by this many, which noise does with a probability under one in a million.
 const HALF_PRESENCE: f32 = 3.0;
@@ -35,6 +35,12 @@ const SKIPS: [i64; 4] = [-2, -1, 1, 2];
 const FLICKER: (f32, f32) = (0.22, 1.6);
 /// One given symbol, and no other, is taken to flicker in one recording of nine million.
 const FLICKERING: f32 = 16.0;
+
+/// A row that has other symbols than the guess pays this for which they are, of some 200 likely ones.
+const ANY_STRETCH: f32 = 5.3;
+/// Two skips that undo each other show in one row alone, so that row must not lean to a rival count
+/// by more than this.
+const LEAST_OWN_LEAD: f32 = -3.0;
 
 /// Buzz that could turn a symbol over moves others by at least this much in every row...
 const BUZZ_HEIGHT: f32 = 0.6;
@@ -123,6 +129,8 @@ impl Proof {
         let is_proven = witnesses > usize::from(guess.step == 0)
             && !(is_short && amid_impulses)
             && least_margin(&own, sides, CHANGE, |row| row.over_counts) >= MARGIN
+            && own.over_counts.iter().all(|&lead| lead >= LEAST_OWN_LEAD)
+            && least_margin(&own, sides, CHANGE, |row| [row.worst + ANY_STRETCH]) >= MARGIN
             && margin_over_turned_symbols(&own, sides)
                 >= if is_short { 2.0 * MARGIN } else { MARGIN }
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
@@ -203,7 +211,7 @@ fn least_margin<const N: usize>(
             side.stranger.map_or([0.0; N], |row| over(row).map(|lead| lead.clamp(-change, 0.0)));
         for lead in side.rows.iter().rev().map(&over) {
             for (beyond, lead) in beyond.iter_mut().zip(lead) {
-                *beyond = if *beyond + lead < change { *beyond + lead } else { change };
+                *beyond = (*beyond + lead).max(-change).min(change);
             }
         }
         margins.iter_mut().zip(beyond).for_each(|(margin, beyond)| *margin += beyond);

@@ -5,6 +5,9 @@ use crate::{Rate, Word};
 /// One rate for each way of counting.
 const COUNTS: [Rate; 4] = [Rate::Fps24, Rate::Fps25, Rate::Fps30, Rate::Fps30Drop];
 
+/// Within this share of play speed, the length of a frame tells its rate.
+pub(super) const NEAR_PLAY_SPEED: f64 = 0.02;
+
 /// A set of [`COUNTS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Counting(u8);
@@ -41,6 +44,11 @@ impl Counting {
 
     pub(super) fn is_empty(self) -> bool {
         self.0 == 0
+    }
+
+    /// Whether one of these is near play speed at `fps` frames a second.
+    pub(super) fn is_near(self, fps: f64) -> bool {
+        self.rates().any(|count| (fps / count.fps() - 1.0).abs() < NEAR_PLAY_SPEED)
     }
 
     pub(super) fn rates(self) -> impl Iterator<Item = Rate> {

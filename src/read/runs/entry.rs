@@ -7,6 +7,8 @@ use crate::Code;
 use crate::read::sighting::{Sighting, Trust};
 use crate::word::{ADDRESS_BITS, POLARITY_BITS};
 
+/// A word may confirm another this many frames away.
+pub(super) const REACH: i64 = 8;
 /// Neighbouring LTC words meet within this many bits. Stages place a distorted edge differently.
 const JOINT_BITS: f64 = 1.5;
 /// Across a gap, a word may be off its place by this share of a frame.
@@ -106,6 +108,11 @@ impl Entry {
         differing(low).trailing_zeros() + differing(high).leading_zeros() >= u32::BITS
     }
 
+    /// Whether `later` lies where a word of this run could, whatever it says.
+    pub(super) fn is_in_step_with(&self, later: &Self) -> bool {
+        self.frames_to(later).is_some_and(|mut spans| spans.any(|frames| frames <= REACH))
+    }
+
     /// How `later` continues this word in both address and position, within `most` frames.
     pub(super) fn link_to(&self, later: &Self, most: i64) -> Option<Link> {
         let spans = self.frames_to(later)?.take_while(|&frames| frames <= most);
@@ -117,6 +124,17 @@ impl Entry {
             let counting = self.counting.and(later.counting).stepping(from, to, step * frames);
             (!counting.is_empty()).then_some(Link { frames, step, whole, counting })
         })
+    }
+
+    /// How `later` continues this word's run. Only a run that is under way reaches across a gap.
+    pub(super) fn run_on_to(&self, later: &Self) -> Option<Link> {
+        let is_under_way = self.is_believed || later.is_believed || self.link.is_some();
+        let may_bridge = is_under_way && self.can_vouch() && later.can_vouch();
+        let link = self.link_to(later, if may_bridge { REACH } else { 1 })?;
+        // Across a gap, an unknown count or a change of step would let a word be off by one.
+        let is_certain = link.counting == self.counting.and(later.counting)
+            && self.link.is_none_or(|before| before.step == link.step);
+        (link.frames == 1 || is_certain).then_some(link)
     }
 
     /// Takes on what a link from `earlier` shows.

@@ -3,8 +3,9 @@
 //! An edit can join the head of one word to the tail of another with every edge in place, so a
 //! word is believed when:
 //!
-//! - a neighbour has the next address and all the same other bits, and both are regular, or
-//! - three in a row agree like that and one is regular, or
+//! - it is regular, and continues a believed word with the next address and the same other bits, or
+//! - two clean words agree like that, or
+//! - three in a row do and one is regular, though a doubtful word must be the middle one, or
 //! - three regular ones in a row hold their address or count against the tape, or
 //! - it is clean and the addresses on both sides continue, whatever the user bits do, or
 //! - it is pristine and the first or last of such a run, where the audio begins or ends, or
@@ -16,15 +17,14 @@ mod naming;
 
 use alloc::collections::VecDeque;
 
-use super::sighting::Sighting;
+use super::sighting::{Sighting, Trust};
 use super::{Frame, Settings};
-
-use entry::{Entry, Link};
+use crate::Code;
+use entry::{Entry, Link, REACH};
 use naming::Naming;
 
-/// A word may confirm another this many frames away.
-const REACH: i64 = 8;
-/// For a word with user bits of its own, this many: a longer gap could hide another take.
+/// A word with user bits of its own needs its neighbours within this many frames: a longer gap
+/// could hide another take.
 const BUSY_REACH: i64 = 2;
 /// How many entries on each side are looked at for a neighbour. Several stages may see each word.
 const NEIGHBOURS: usize = 8;
@@ -41,6 +41,7 @@ pub(super) struct Ledger {
     reported: Option<Entry>,
     /// Where the audio began.
     origin: f64,
+    sample_rate: f64,
     lookahead: f64,
     naming: Naming,
 }
@@ -60,6 +61,7 @@ impl Ledger {
             settled: 0,
             reported: None,
             origin: 0.0,
+            sample_rate: settings.sample_rate.into(),
             lookahead: settings.samples(settings.lookahead_seconds) as f64,
             naming: Naming::new(settings.sample_rate),
         }
@@ -79,6 +81,13 @@ impl Ledger {
         report: &mut impl FnMut(Frame),
     ) -> Option<Heard> {
         let entry = Entry::new(sighting)?;
+        // Blocks have silence between them, so one that comes in a run does not stand alone.
+        let is_in_run = |earlier: &Entry| earlier.is_in_step_with(&entry);
+        if (sighting.code, sighting.trust) == (Code::Block, Trust::Proven)
+            && self.entries.iter().rev().take(NEIGHBOURS).any(is_in_run)
+        {
+            return None;
+        }
         if self.entries.len() == self.entries.capacity() {
             if self.settled == 0 {
                 self.settle_next(report);
@@ -101,7 +110,6 @@ impl Ledger {
                 self.entries[twin].merge(&entry);
                 twin
             }
-
             None if is_taken => return None,
             None => {
                 self.entries.insert(index, entry);
@@ -170,20 +178,20 @@ impl Ledger {
         self.settled -= 1;
     }
 
-    /// The nearest earlier entry that the one at `index` continues. Only a run that is already
-    /// under way reaches across a gap.
+    /// The nearest earlier entry that the one at `index` continues. No run reaches past a
+    /// believed word.
     fn find_link(&self, index: usize) -> Option<(usize, Link)> {
         let later = &self.entries[index];
-        (index.saturating_sub(NEIGHBOURS)..index).rev().find_map(|at| {
+        for at in (index.saturating_sub(NEIGHBOURS)..index).rev() {
             let earlier = &self.entries[at];
-            let is_under_way = earlier.is_believed || later.is_believed || earlier.link.is_some();
-            let may_bridge = is_under_way && earlier.can_vouch() && later.can_vouch();
-            let link = earlier.link_to(later, if may_bridge { REACH } else { 1 })?;
-            // Across a gap, an unknown count or a change of step would let a word be off by one.
-            let is_certain = link.counting == earlier.counting.and(later.counting)
-                && earlier.link.is_none_or(|before| before.step == link.step);
-            (link.frames == 1 || is_certain).then_some((at, link))
-        })
+            if let Some(link) = earlier.run_on_to(later) {
+                return Some((at, link));
+            }
+            if earlier.is_believed && !earlier.covers(later) {
+                break;
+            }
+        }
+        None
     }
 
     fn link_back(&mut self, index: usize) {
@@ -192,15 +200,25 @@ impl Ledger {
         later.follow(&mut earlier, link);
         (self.entries[at], self.entries[index]) = (earlier, later);
 
-        let keeps_step = earlier.link.is_none_or(|before| before.step == link.step);
-        let is_natural = link.step == later.natural_step() && keeps_step;
-        if link.whole && is_natural && earlier.can_vouch() && later.can_vouch() {
-            self.believe([at, index]);
+        if earlier.link.is_some_and(|before| before.step != link.step) {
+            return;
         }
-        let is_settled = earlier.is_believed && self.entries[index].is_believed;
-        if keeps_step && earlier.link.is_some() && !is_settled {
+        // One wrong bit amid a held address makes a pair that counts.
+        let can_pair =
+            earlier.is_believed && later.can_vouch() || earlier.is_clean() && later.is_clean();
+        let is_natural = link.whole && link.step == later.natural_step();
+        if can_pair && is_natural && self.is_known_count(&earlier, link) {
+            self.believe([at, index]);
+        } else if earlier.link.is_some() && !(earlier.is_believed && later.is_believed) {
             self.weigh_three(at, index, link);
         }
+    }
+
+    /// Whether `link` counts as the run or its speed already suggests. An edit can make a word that
+    /// ends a second early, which would pass for another rate.
+    fn is_known_count(&self, earlier: &Entry, link: Link) -> bool {
+        link.counting == earlier.counting
+            || link.counting.is_near(self.sample_rate / earlier.period())
     }
 
     /// Weighs three successive words whose addresses step alike.
@@ -211,7 +229,12 @@ impl Ledger {
             // A doubtful word beside a repeated frame could pass for a held address.
             let needed = if after.step == closer.natural_step() { 1 } else { 3 };
             if [opener, centre, closer].iter().filter(|entry| entry.can_vouch()).count() >= needed {
-                self.believe([first, middle, last]);
+                self.believe([middle]);
+                // The run may break just here, and a wrong bit may hide that.
+                self.entries[first].is_believed |=
+                    opener.can_vouch() && self.is_known_count(&opener, before);
+                self.entries[last].is_believed |=
+                    closer.can_vouch() && self.is_known_count(&centre, after);
             }
             return;
         }
@@ -231,7 +254,9 @@ impl Ledger {
             && [opener, centre, closer].iter().all(|entry| entry.sighting.is_pristine())
         {
             self.entries[last].may_close = true;
-            if opener.sighting.start - opener.period() < self.origin {
+            if self.entries[0].covers(&opener)
+                && opener.sighting.start - opener.period() < self.origin
+            {
                 self.believe([first]);
             }
         }

@@ -1,6 +1,6 @@
 //! Names the rate of believed words, which makes them frames.
 
-use super::counting::Counting;
+use super::counting::{Counting, NEAR_PLAY_SPEED};
 use super::entry::Entry;
 use crate::Rate;
 use crate::read::sighting::Trust;
@@ -10,8 +10,6 @@ use crate::read::{Frame, Status};
 const LONGEST_GAP: i64 = 250;
 /// The held words are surveyed when a run begins, and again after this many frames.
 const SURVEY_FRAMES: i64 = 128;
-/// Within this share of play speed, the measured speed tells a 1000/1001 rate from a whole one.
-const NEAR_PLAY_SPEED: f64 = 0.02;
 /// The rate in use is kept until another fits better by this share: a fifth of the step from
 /// 23.976 to 24.
 const LOYALTY: f64 = 0.0002;
@@ -143,10 +141,9 @@ impl Naming {
         let doubt = run.last.play() / (run.measured + 1.0);
         // Old equipment sets the drop-frame flag at 24 and 25, but one edit can mimic the end of
         // such a second, so the flag stands unless the speed speaks against it too.
-        let is_near = |count: Rate| (fps / count.fps() - 1.0).abs() < NEAR_PLAY_SPEED;
         let drops = |counting: Counting| counting.rates().any(Rate::is_drop_frame);
         let flagged = Counting::of(run.last.sighting.word);
-        let may_drop = drops(run.counting) || drops(flagged) && !run.counting.rates().any(is_near);
+        let may_drop = drops(run.counting) || drops(flagged) && !run.counting.is_near(fps);
         let counting = if may_drop { flagged } else { run.counting };
         let counts_like = |rate: Rate, count: Rate| {
             (rate.nominal(), rate.is_drop_frame()) == (count.nominal(), count.is_drop_frame())

@@ -84,7 +84,9 @@ impl Stages {
     pub(super) fn advance(&mut self, history: &History, enter: &mut Enter) {
         let stride = CATCH_UP_SPEED * (history.end() - self.worked);
         self.worked = history.end();
-        let edges_rest = self.rescue.as_ref().is_some_and(|rescue| rescue.needs_no_edges());
+        // After a step of gain, correlation takes clean code for noisy, so edges must have failed too.
+        let edges_rest = self.worked as f64 > self.record.end + self.pace.probation as f64
+            && self.rescue.as_ref().is_some_and(|rescue| rescue.needs_no_edges());
         if !edges_rest {
             if self.edges_have_rested(history) {
                 self.edges.restart(self.pace.fresh_start(history));
