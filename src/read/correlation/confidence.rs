@@ -29,8 +29,6 @@ const LEAST_CAP: f32 = 4.0;
 const CAP_SCALE: f32 = 20.0;
 /// Impulses in every block count as this much excess kurtosis.
 const STRUCK_KURTOSIS: f32 = 3.0;
-/// From this much on, the noise counts as impulsive.
-const IMPULSIVE: f32 = 1.2;
 /// The share of each block in the kurtosis.
 const KURTOSIS_GAIN: f32 = 1.0 / 16.0;
 
@@ -80,7 +78,8 @@ pub(super) struct Weighed {
     pub(super) height: f32,
     /// The symbols' power over their noise.
     pub(super) snr: f32,
-    pub(super) is_impulsive: bool,
+    /// How long the tails of the noise are, as excess kurtosis.
+    pub(super) tails: f32,
 }
 
 impl Confidence {
@@ -170,7 +169,7 @@ impl Confidence {
                 .clamp(0.1, 100.0);
             self.height = (self.height + gain * (own_height - self.height)).clamp(1e-3, 1e3);
         }
-        Weighed { odds, strays, height, snr, is_impulsive: tails > IMPULSIVE }
+        Weighed { odds, strays, height, snr, tails }
     }
 
     fn kurtosis(&self) -> f32 {

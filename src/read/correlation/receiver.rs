@@ -138,7 +138,7 @@ impl Receiver {
                 value: track.values[index] / weighed.height.max(1e-6),
                 odds: weighed.odds[index],
                 stray: (weighed.strays[index] / weighed.height.max(1e-6)).clamp(-2.0, 2.0),
-                amid_impulses: weighed.is_impulsive,
+                tails: weighed.tails,
             });
         }
 

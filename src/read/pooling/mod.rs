@@ -33,9 +33,9 @@ const CLEAR_SYNC: f32 = FLAWLESS_SYNC - 1.0;
 
 /// A symbol is sure at these odds: the margin, for each of 65 that could be equally near it.
 const SURE: f32 = MARGIN + 4.2;
-/// With no neighbour to check it, it needs these. Any closer to the noise, a click that hides in the
-/// noise can turn it over.
-const CLEAN: f32 = 3.0 * MARGIN;
+/// With no neighbour to check it, a symbol needs twice that, and this much more for each unit of
+/// excess kurtosis: near the noise, a click can turn it over and hardly show.
+const CLEAN_PER_TAIL: f32 = 120.0;
 
 /// What to try next on the row that is due.
 #[derive(Clone, Copy, PartialEq)]
@@ -145,7 +145,8 @@ impl Pooling {
             if let Some(word) = Row::spelled(&odds).filter(|_| least > SURE) {
                 // Bit 0 may be another take's, unless the sync word before it runs into it.
                 let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
-                let trust = match (is_whole, least > CLEAN) {
+                let clean = 2.0 * SURE + CLEAN_PER_TAIL * row.tails(symbols);
+                let trust = match (is_whole, least > clean) {
                     (false, _) => Trust::Doubtful,
                     (true, false) => Trust::Regular,
                     (true, true) => Trust::Clean,

@@ -52,6 +52,9 @@ const OUTLIER: f32 = 7.4;
 /// They must reach twice the margin, and amid impulses they prove nothing.
 const INDEPENDENT_ROWS: usize = 13;
 
+/// Noise with tails this long comes in impulses.
+const IMPULSIVE: f32 = 1.2;
+
 const MOST_SPAN: usize = 2 * MOST_ROWS as usize + 1;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -125,7 +128,7 @@ impl Proof {
         // Like a clean word, a row needs a neighbour, and a held address needs two.
         let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
         let is_short = count < INDEPENDENT_ROWS;
-        let amid_impulses = symbols.at(guess.row.first + FREE as i64).amid_impulses;
+        let amid_impulses = guess.row.tails(symbols) > IMPULSIVE;
         let is_proven = witnesses > usize::from(guess.step == 0)
             && !(is_short && amid_impulses)
             && least_margin(&own, sides, CHANGE, |row| row.over_counts) >= MARGIN

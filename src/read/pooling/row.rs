@@ -36,6 +36,11 @@ impl Row {
         symbols.sync_of(self.first, self.reverse)
     }
 
+    /// The excess kurtosis of its noise, which rises at once with an impulse and falls slowly.
+    pub(super) fn tails(self, symbols: &Symbols) -> f32 {
+        symbols.at(self.first + FRAME).tails
+    }
+
     /// The odds that the symbol shared with the word sent before is positive, as that word's sync
     /// word has it, or 0 if there is none.
     pub(super) fn opening_by_sync(self, symbols: &Symbols) -> f32 {

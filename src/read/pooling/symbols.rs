@@ -30,8 +30,8 @@ pub(in crate::read) struct Symbol {
     pub(in crate::read) odds: f32,
     /// What the symbols do not explain of the wave half a bit before this one.
     pub(in crate::read) stray: f32,
-    /// The noise around it comes in impulses.
-    pub(in crate::read) amid_impulses: bool,
+    /// The excess kurtosis of the noise around it: near 0 for hiss, and more for impulses.
+    pub(in crate::read) tails: f32,
 }
 
 pub(in crate::read) struct Symbols {

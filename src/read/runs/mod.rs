@@ -238,10 +238,10 @@ impl Ledger {
             }
             return;
         }
+        // Where steady user bits give way to others, an edit or a click can make a third value.
         let was_steady = opener.link.is_some_and(|link| link.whole);
-        if before.frames.max(after.frames) > BUSY_REACH
-            || was_steady && centre.joins(&opener, &closer)
-        {
+        let may_be_mixed = !centre.sighting.is_pristine() || centre.joins(&opener, &closer);
+        if before.frames.max(after.frames) > BUSY_REACH || was_steady && may_be_mixed {
             return;
         }
         // User bits that change and change straight back are more likely a fault.
