@@ -8,6 +8,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod regression;
 mod setting;
 mod timecode;
 mod word;

@@ -17,6 +17,7 @@
 //! # Ok::<(), biphase::TimecodeError>(())
 //! ```
 
+use crate::regression::Regression;
 use crate::{Code, Frame, Rate, Status, Timecode};
 
 /// How far, in words, a frame may lie from its place after a dropout and still continue the run.
@@ -88,8 +89,8 @@ pub struct Run {
     /// How many frames named each of [`Rate::ALL`].
     votes: [u64; Rate::ALL.len()],
     /// Position against word number, for all frames and for the first few.
-    line: Line,
-    anchor: Line,
+    line: Regression,
+    anchor: Regression,
     snr_sum: f64,
     level_sum: f64,
 }
@@ -105,8 +106,8 @@ impl Run {
             words: 0,
             repaired: 0,
             votes: [0; _],
-            line: Line::default(),
-            anchor: Line::default(),
+            line: Regression::default(),
+            anchor: Regression::default(),
             snr_sum: 0.0,
             level_sum: 0.0,
         };
@@ -141,7 +142,7 @@ impl Run {
 
     /// How many frames it holds.
     pub fn frames(&self) -> u64 {
-        self.line.points
+        self.line.points()
     }
 
     /// How many of those needed their neighbours' help.
@@ -184,7 +185,7 @@ impl Run {
         let (mean, nominal) = (self.mean_period(), self.nominal_period());
         let drifts = (mean - nominal).abs() * self.words.max(1) as f64 >= 1.0;
         let period = if drifts { mean } else { nominal };
-        let opening = self.opening(&self.first) + self.anchor.intercept(period);
+        let opening = self.opening(&self.first) + self.anchor.at(0.0, period);
         let played = (position - opening) * (nominal / period);
         let past_label = match self.motion {
             Motion::Forward => played,
@@ -201,7 +202,7 @@ impl Run {
     fn count(&mut self, frame: &Frame) {
         let point = (self.words as f64, self.opening(frame) - self.opening(&self.first));
         self.line.add(point);
-        if self.anchor.points < ANCHOR_FRAMES {
+        if self.anchor.points() < ANCHOR_FRAMES {
             self.anchor.add(point);
         }
         if let Some(index) = Rate::ALL.iter().position(|rate| *rate == frame.timecode.rate()) {
@@ -273,33 +274,6 @@ impl Run {
 
     fn nominal_period(&self) -> f64 {
         self.rate().word_rate().samples_per_frame(self.sample_rate)
-    }
-}
-
-/// A least-squares line, kept as means and moments about them so that days of points stay exact.
-#[derive(Clone, Copy, Debug, Default)]
-struct Line {
-    points: u64,
-    mean: (f64, f64),
-    variance_sum: f64,
-    covariance_sum: f64,
-}
-
-impl Line {
-    fn add(&mut self, (x, y): (f64, f64)) {
-        self.points += 1;
-        let (share, dx, dy) = ((self.points as f64).recip(), x - self.mean.0, y - self.mean.1);
-        self.mean = (self.mean.0 + dx * share, self.mean.1 + dy * share);
-        self.variance_sum += dx * (x - self.mean.0);
-        self.covariance_sum += dx * (y - self.mean.1);
-    }
-
-    fn slope(&self) -> Option<f64> {
-        (self.points > 1).then(|| self.covariance_sum / self.variance_sum)
-    }
-
-    fn intercept(&self, slope: f64) -> f64 {
-        self.mean.1 - slope * self.mean.0
     }
 }
 

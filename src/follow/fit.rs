@@ -3,6 +3,8 @@
 //! A crystal wants a long memory, which averages jitter away; a tape or a hand on a shuttle wants
 //! a short one. So several lines are fitted, and the one that has been predicting best is used.
 
+use crate::regression::Regression;
+
 /// What each line keeps of its past at each frame: memories of about 1, 10 and 250 frames.
 const RETENTIONS: [f64; 3] = [0.2, 0.9, 0.996];
 /// The share that each new error takes in a line's mean square error.
@@ -17,11 +19,7 @@ const NEGLIGIBLE: f64 = 1e-4;
 /// Position against frame number, by least squares with exponentially fading weights.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Line {
-    weight: f64,
-    mean_number: f64,
-    mean_position: f64,
-    variance: f64,
-    covariance: f64,
+    points: Regression,
     /// Samples a frame.
     pub(super) slope: f64,
     /// Of recent predictions, in square samples.
@@ -30,22 +28,18 @@ pub(super) struct Line {
 
 impl Line {
     pub(super) fn position(&self, number: f64) -> f64 {
-        self.mean_position + self.slope * (number - self.mean_number)
+        self.points.at(number, self.slope)
     }
 
     fn add(&mut self, number: f64, position: f64, retention: f64) {
         // A line through one point has only a guess for a slope, so its miss says nothing.
-        if self.variance > 0.0 {
+        if self.points.slope().is_some() {
             let error = position - self.position(number);
             self.square_error += ERROR_SHARE * (error * error - self.square_error);
         }
-        self.weight = retention * self.weight + 1.0;
-        let step = number - self.mean_number;
-        self.mean_number += step / self.weight;
-        self.mean_position += (position - self.mean_position) / self.weight;
-        self.variance = retention * self.variance + step * (number - self.mean_number);
-        self.covariance = retention * self.covariance + step * (position - self.mean_position);
-        self.slope = self.covariance / self.variance;
+        self.points.fade(retention);
+        self.points.add((number, position));
+        self.slope = self.points.slope().unwrap_or(self.slope);
     }
 }
 
@@ -56,15 +50,8 @@ pub(super) struct Fit([Line; RETENTIONS.len()]);
 impl Fit {
     /// Starts from frame 0, which lies at `position` and is `length` samples long.
     pub(super) fn new(position: f64, length: f64) -> Self {
-        let line = Line {
-            weight: 1.0,
-            mean_number: 0.0,
-            mean_position: position,
-            variance: 0.0,
-            covariance: 0.0,
-            slope: length,
-            square_error: 0.0,
-        };
+        let mut line = Line { points: Regression::default(), slope: length, square_error: 0.0 };
+        line.points.add((0.0, position));
         Self([line; RETENTIONS.len()])
     }
 

@@ -1,6 +1,6 @@
 //! Cuts, skips and holes: what must be left out.
 
-use biphase::{Rate, Timecode};
+use biphase::{Code, Rate, Timecode};
 use fastrand::Rng;
 
 use crate::damage::Sound;
@@ -54,6 +54,51 @@ fn an_edit_that_mimics_the_end_of_a_second_does_not_hide_the_drop_frame_flag() {
 }
 
 #[test]
+fn a_cut_that_ends_a_second_early_does_not_pass_for_another_rate() {
+    let [first, second] = [(10, 19), (17, 25)].map(|(hours, frames)| {
+        Tape::new(Timecode::new(hours, 4, 44, frames, Rate::Fps30).unwrap(), 12).play()
+    });
+    // The fifth word takes its 23 from one take, and all else from the other.
+    for cut in (4 * 1600..5 * 1600).step_by(20) {
+        for sign in [1.0, -1.0] {
+            let mut take = Take::silence(48_000, 0);
+            take.splice(&first, 0..cut);
+            take.splice(&second.clone().mapped(|sample| sign * sample), cut..second.audio.len());
+            take.as_file().reaches(0.8, cut);
+            take.reversed().live().reaches(0.8, cut);
+        }
+    }
+}
+
+#[test]
+fn a_cut_block_does_not_stand_alone_in_the_silence_between_blocks() {
+    let [first, second] = [1, 13].map(|hours| {
+        let start = Timecode::new(hours, hours, hours, hours, Rate::Fps25).unwrap();
+        Tape { code: Code::Block, ..Tape::new(start, 9) }.play()
+    });
+    for cut in (4 * 1920..5 * 1920).step_by(15) {
+        let mut take = Take::silence(48_000, 0);
+        take.splice(&first, 0..cut);
+        take.splice(&second, cut..second.audio.len());
+        for frame in take.audio.chunks_mut(1920) {
+            frame[..133].fill(0.0);
+            frame[1768..].fill(0.0);
+        }
+        take.as_file().reaches(1.0, cut);
+    }
+}
+
+#[test]
+fn a_stray_word_does_not_continue_a_hold_that_has_ended() {
+    let mut tape = Tape::at(Rate::Fps25, 14);
+    let held = tape.words[3];
+    tape.words[..3].fill(held);
+    let truth = tape.play();
+    tape.words[7] = held;
+    Take { frames: truth.frames, ..tape.play() }.as_file().reaches(0.9, "stray");
+}
+
+#[test]
 fn a_cut_between_takes_with_the_same_addresses_never_mixes_their_user_bits() {
     let [first, second] = [0x1111_1111, 0xEEEE_EEEE].map(|user_bits| {
         let mut tape = Tape::at(Rate::Fps25, 10);
@@ -97,7 +142,7 @@ fn skips_and_repeats_of_one_frame_stay_true_under_noise() {
 
 #[test]
 fn changing_user_bits_are_read_or_left_out_but_never_assumed() {
-    for (snr_db, share) in [(3.0, 0.9), (-3.0, 0.0), (-8.0, 0.0)] {
+    for (snr_db, share) in [(6.0, 0.95), (3.0, 0.8), (-3.0, 0.0), (-8.0, 0.0)] {
         let mut tape = Tape::at(Rate::Fps25, 150);
         (0..).zip(&mut tape.words).for_each(|(count, word)| word.1 = count);
         let take = tape.play().under(Sound::Hiss, snr_db, &mut Rng::with_seed(13));

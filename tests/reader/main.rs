@@ -1,5 +1,6 @@
 //! The reader from outside, on audio made without the generator.
 
+mod clicks;
 mod damage;
 mod mix;
 mod score;

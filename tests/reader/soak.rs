@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crate::mix::{random_sound, random_take};
 
+const LONG_TAKE: usize = 360;
+
 /// Reads random takes as files and live, and gives the whole frames and the share read each way.
 fn soak(seeds: impl IntoIterator<Item = u64>, frames: usize) -> (usize, [f64; 2]) {
     let (mut whole, mut read, mut wrong) = (0, [0; 2], 0);
@@ -58,6 +60,21 @@ fn mixed_damage_gives_most_frames_and_no_wrong_one() {
 }
 
 #[test]
+fn takes_at_the_edge_of_each_rule_give_no_wrong_frame() {
+    let clicks_in_changing_user_bits = [20_032, 22_682, 57_350];
+    let faults_that_repeat = [21_732, 30_347, 62_159];
+    let faults_where_a_run_breaks = [21_028, 36_779, 37_200, 48_835];
+    let other_counts = [30_233, 31_627];
+    let seeds = [
+        &clicks_in_changing_user_bits[..],
+        &faults_that_repeat,
+        &faults_where_a_run_breaks,
+        &other_counts,
+    ];
+    soak(seeds.concat(), LONG_TAKE);
+}
+
+#[test]
 fn mixed_sound_with_no_code_gives_no_frame() {
     hear_nothing(0..12, 5);
 }
@@ -65,7 +82,7 @@ fn mixed_sound_with_no_code_gives_no_frame() {
 #[test]
 #[ignore = "takes minutes: run `make soak`"]
 fn a_million_damaged_frames() {
-    soak(seeds_or("1000..4000"), 360);
+    soak(seeds_or("1000..4000"), LONG_TAKE);
 }
 
 #[test]

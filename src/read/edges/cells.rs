@@ -15,6 +15,8 @@ const SYNC_ONES: u32 = 12;
 /// The lengths, in bits, of a half cell and of a whole one.
 const HALF: Range<f64> = 0.2..0.75;
 const WHOLE: Range<f64> = 0.7..1.4;
+/// A half cell that is too near its true length to be a part of a click.
+const TRUE_HALF: Range<f64> = 0.3..0.7;
 /// How much of each cell's length goes into the next one's. It follows a type B block, whose bits
 /// may differ by 5 % from one to the next.
 const CLOCK_GAIN: f64 = 0.35;
@@ -124,6 +126,12 @@ impl Cells {
 
     pub(super) fn is_walking(&self) -> bool {
         self.clock.is_some()
+    }
+
+    /// Whether the latest edge lies well in the middle of a cell.
+    pub(super) fn is_amid_one(&self) -> bool {
+        let share = self.clock.and_then(|clock| Some(clock.half? / clock.bit_length));
+        share.is_some_and(|share| TRUE_HALF.contains(&share))
     }
 
     /// Whether the edge that the walk needs should have come by `position`.

@@ -14,7 +14,7 @@ pub(super) use filters::{BandPass, Doubling, Filter};
 
 use super::Settings;
 use super::history::History;
-use super::sighting::{Sighting, Trust};
+use super::sighting::Trust;
 use super::simd::Isa;
 use cells::{Bits, Cells};
 use slicer::{Event, Slicer};
@@ -40,8 +40,10 @@ pub(super) struct Edges {
     edges_since_code: u32,
     last: Option<Found>,
     cruising: bool,
-    /// A word that would be trusted further if silence followed it, and how far.
-    if_last: Option<(Found, Trust)>,
+    /// A word in reverse, until the next edge shows whether a sync word runs on from its bit 0.
+    awaits_sync: Option<Found>,
+    /// A word that would be trusted further if the code ended with it.
+    may_be_last: Option<Found>,
 }
 
 impl Edges {
@@ -58,7 +60,8 @@ impl Edges {
             edges_since_code: u32::MAX,
             last: None,
             cruising: false,
-            if_last: None,
+            awaits_sync: None,
+            may_be_last: None,
         }
     }
 
@@ -66,7 +69,8 @@ impl Edges {
         self.slicer.restart(position);
         self.cells.restart();
         self.edges_since_code = u32::MAX;
-        (self.last, self.cruising, self.if_last) = (None, false, None);
+        (self.last, self.cruising) = (None, false);
+        (self.awaits_sync, self.may_be_last) = (None, None);
     }
 
     /// How far the stage has read.
@@ -76,7 +80,9 @@ impl Edges {
 
     /// While cruising, the position before which there is nothing to do.
     pub(super) fn idle_until(&self) -> Option<i64> {
-        self.last.filter(|_| self.cruising).map(|last| cruise::due(&last.sighting))
+        self.last
+            .filter(|_| self.cruising && self.awaits_sync.is_none())
+            .map(|last| cruise::due(&last.sighting))
     }
 
     /// Reads up to `until`, or as near as it can.
@@ -92,14 +98,14 @@ impl Edges {
             // If the cruise has ended, the frame that ended it is due all the same.
             until = until.max(self.position() + self.after_cruise);
         }
-        if !self.cruising {
+        if self.idle_until().is_none() {
             self.slice(history, until.min(history.end() - self.lag), isa, sight);
         }
-        let heard_out = |(word, _): &mut (Found, Trust)| {
+        let heard_out = |word: &mut Found| {
             word.sighting.end + SILENT_BITS * word.sighting.bit_length() < history.end() as f64
         };
-        if let Some((word, trust)) = self.if_last.take_if(heard_out) {
-            sight_if_last(&word, trust, history, sight);
+        if let Some(word) = self.may_be_last.take_if(heard_out) {
+            sight_if_last(word, history, sight);
         }
     }
 
@@ -108,8 +114,8 @@ impl Edges {
         self.stop_cruising(history);
         self.slice(history, history.end(), isa, sight);
         self.close(history, sight);
-        if let Some((word, trust)) = self.if_last.take() {
-            sight_if_last(&word, trust, history, sight);
+        if let Some(word) = self.may_be_last.take() {
+            sight_if_last(word, history, sight);
         }
     }
 
@@ -147,12 +153,9 @@ impl Edges {
                     self.slicer.next(history, until, self.edges_since_code < CLICK_EDGES, isa)
                 {
                     match event {
-                        Event::Edge(position) => self.cells.push(position, &mut |bits: &Bits| {
-                            if let Some(found) = words::find(bits, history) {
-                                sight(found);
-                                latest = Some(found);
-                            }
-                        }),
+                        Event::Edge(position) => {
+                            latest = self.take_edge(position, history, sight).or(latest)
+                        }
                         Event::Onset(position) => self.cells.move_latest(position),
                     }
                     let since = self.edges_since_code.saturating_add(1);
@@ -171,7 +174,31 @@ impl Edges {
         }
     }
 
+    /// Gives the latest word that the edge completes.
+    #[inline(always)]
+    fn take_edge(
+        &mut self,
+        position: f64,
+        history: &History,
+        sight: &mut dyn FnMut(Found),
+    ) -> Option<Found> {
+        let mut latest = None;
+        self.cells.push(position, &mut |bits: &Bits| {
+            if let Some(found) = words::find(bits, history) {
+                sight(found);
+                latest = Some(found);
+            }
+        });
+        if let Some(word) = self.awaits_sync.take().filter(|_| self.cells.is_amid_one()) {
+            self.may_be_last = None;
+            sight(word.trusted(word.earned));
+        }
+        self.awaits_sync = latest.filter(Found::lacks_its_closing);
+        latest
+    }
+
     fn close(&mut self, history: &History, sight: &mut dyn FnMut(Found)) {
+        self.awaits_sync = None;
         let mut last = None;
         self.cells.close(&mut |bits| last = words::find(bits, history));
         if let Some(found) = last {
@@ -184,17 +211,19 @@ impl Edges {
         let previous = self.last.replace(found);
         self.cruising =
             previous.is_some_and(|previous| cruise::can_follow(&previous.sighting, &found));
-        if found.earned >= Trust::Regular && found.borders_silence(history, Side::Start) {
-            self.if_last = Some((found, Trust::Proven));
-        } else if found.sighting.reverse && found.earned > found.sighting.trust {
-            // Its bit 0 has no closing edge, as is right where the code ends.
-            self.if_last = Some((found, found.earned));
+        let follows_silence =
+            found.earned >= Trust::Regular && found.borders_silence(history, Side::Start);
+        if follows_silence || found.lacks_its_closing() {
+            self.may_be_last = Some(found);
         }
     }
 }
 
-fn sight_if_last(word: &Found, trust: Trust, history: &History, sight: &mut dyn FnMut(Found)) {
-    if word.borders_silence(history, Side::End) {
-        sight(Found { sighting: Sighting { trust, ..word.sighting }, ..*word });
+/// A word that has only silence around it cannot be two takes joined.
+fn sight_if_last(word: Found, history: &History, sight: &mut dyn FnMut(Found)) {
+    if [Side::Start, Side::End].into_iter().all(|side| word.borders_silence(history, side)) {
+        sight(word.trusted(Trust::Proven));
+    } else if word.lacks_its_closing() && word.borders_rest(history, Side::End) {
+        sight(word.trusted(word.earned));
     }
 }

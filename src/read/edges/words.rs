@@ -96,22 +96,34 @@ impl Found {
         self.borders_level(history, side, self.shape.mid)
     }
 
-    /// Whether the signal stood still until the word began, at whatever level its source idles.
-    fn follows_rest(&self, history: &History) -> bool {
-        let before = history.at((self.sighting.start - self.sighting.bit_length()) as i64);
-        [self.shape.mid, before]
-            .iter()
-            .any(|&level| self.borders_level(history, Side::Start, level))
+    /// Whether the signal stands still beside the word, at whatever level its source idles.
+    pub(super) fn borders_rest(&self, history: &History, side: Side) -> bool {
+        let levels = [self.shape.mid, history.at(self.beyond(side, 1.0))];
+        levels.into_iter().any(|level| self.borders_level(history, side, level))
+    }
+
+    /// Whether it plays in reverse, and only its bit 0 keeps it from the trust that it has earned.
+    pub(super) fn lacks_its_closing(&self) -> bool {
+        self.sighting.reverse && self.earned > self.sighting.trust
+    }
+
+    /// The word, as a sighting that is trusted this far.
+    pub(super) fn trusted(self, trust: Trust) -> Self {
+        Self { sighting: Sighting { trust, ..self.sighting }, ..self }
+    }
+
+    /// The position this many bits outside the word.
+    fn beyond(&self, side: Side, bits: f64) -> i64 {
+        let distance = bits * self.sighting.bit_length();
+        match side {
+            Side::Start => (self.sighting.start - distance) as i64,
+            Side::End => (self.sighting.end + distance) as i64,
+        }
     }
 
     fn borders_level(&self, history: &History, side: Side, level: f32) -> bool {
-        let (edge, outward) = match side {
-            Side::Start => (self.sighting.start, -1.0),
-            Side::End => (self.sighting.end, 1.0),
-        };
         let power = |near: f64, far: f64, about: f32| {
-            let [a, b] =
-                [near, far].map(|bits| (edge + outward * bits * self.sighting.bit_length()) as i64);
+            let (a, b) = (self.beyond(side, near), self.beyond(side, far));
             mean_square(history, a.min(b), a.max(b), about) / self.shape.power
         };
         power(0.5, SILENT_BITS, level) < SILENT_POWER && power(0.0, -0.4, self.shape.mid) > 0.1
@@ -172,18 +184,13 @@ fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Fou
     let sighting =
         Sighting { word, code, reverse, start, end, trust: Trust::Doubtful, power, noise };
     let tone = [0, TONE_BITS].map(|bit| rough(form.tone + bit));
-    let mut found = Found { sighting, shape, earned, tone };
+    let found = Found { sighting, shape, earned, tone };
+    // Bit 0 of an LTC word lies at its very end, and may have been inferred or cut. In reverse,
+    // only what comes next can show that.
     let opens_audio = start - (history.origin() as f64) < OPENING_BITS * sighting.bit_length();
-    // Bit 0 of an LTC word lies at its very end, and may have been inferred or cut.
-    let is_whole = match (code, reverse) {
-        (Code::Block, _) => true,
-        (Code::Ltc, true) => bits.was_seen(0),
-        (Code::Ltc, false) => joins_sync || opens_audio || found.follows_rest(history),
-    };
-    if is_whole {
-        found.sighting.trust = earned;
-    }
-    Some(found)
+    let is_whole = code == Code::Block
+        || !reverse && (joins_sync || opens_audio || found.borders_rest(history, Side::Start));
+    Some(if is_whole { found.trusted(earned) } else { found })
 }
 
 /// Whether each cell is about as long as the seven around it.

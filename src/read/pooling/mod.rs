@@ -3,6 +3,7 @@
 //! A row whose every symbol is sure goes to the run stage as it stands. Any other needs a guess at
 //! its run, pooled from the rows around it, and then a proof of that guess for this very row.
 
+mod distortion;
 mod guess;
 mod proof;
 mod row;

@@ -6,8 +6,9 @@
 //! symbols end, a rival ends for free. Where the guess itself stops fitting, a rival that fits on
 //! there is spared a change too: it only moves the one that is known to be there.
 
+use super::distortion::{has_buzz, stands_clear_of_distortion};
 use super::guess::{Guess, MOST_ROWS};
-use super::row::{COLUMNS, Columns, FREE, Row, likelihood, signs};
+use super::row::{COLUMNS, Columns, FREE, likelihood, signs};
 use super::symbols::Symbols;
 use crate::read::vector::{dot, sum};
 
@@ -16,7 +17,7 @@ pub(super) const MARGIN: f32 = 13.8;
 /// One given change, such as a skip of one frame or an edit to one user bit, is taken to come once
 /// in 36,000 frames: a change every 600 frames, of 60 likely kinds.
 const CHANGE: f32 = 10.5;
-/// A row that speaks against the guess by this much is no part of its run.
+/// A row that speaks against the guess beyond the margin is no part of its run.
 const CONTRADICTION: f32 = -MARGIN;
 /// Each half of a row must agree with the guess by this many standard deviations of chance, and
 /// the whole by this many, which noise does with a probability under one in a million.
@@ -42,12 +43,6 @@ const ANY_STRETCH: f32 = 5.3;
 /// by more than this.
 const LEAST_OWN_LEAD: f32 = -3.0;
 
-/// Buzz that could turn a symbol over moves others by at least this much in every row...
-const BUZZ_HEIGHT: f32 = 0.6;
-/// ...or leaves this much beside it.
-const STRAY_HEIGHT: f32 = 0.7;
-/// It is told from noise at this many times the median column: five standard deviations.
-const OUTLIER: f32 = 7.4;
 /// Buzz slides over a 29.97 fps frame by a bit in this many rows, so fewer could all share a fault.
 /// They must reach twice the margin, and amid impulses they prove nothing.
 const INDEPENDENT_ROWS: usize = 13;
@@ -67,9 +62,9 @@ pub(super) enum Verdict {
 
 /// One row's symbols, signed so that they are positive where they agree with the guess.
 #[derive(Clone, Copy)]
-struct Support {
-    odds: Columns,
-    values: Columns,
+pub(super) struct Support {
+    pub(super) odds: Columns,
+    pub(super) values: Columns,
     /// The guess over each rival count.
     over_counts: [f32; SKIPS.len() + 1],
     /// The least sum of neighbouring symbols.
@@ -129,11 +124,13 @@ impl Proof {
         let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
         let is_short = count < INDEPENDENT_ROWS;
         let amid_impulses = guess.row.tails(symbols) > IMPULSIVE;
+        // Beside a row that is nearly the same, a short run may be a fault that is sliding by.
+        let has_near_twin = strangers.iter().flatten().any(|row| is_present(&row.odds));
         let is_proven = witnesses > usize::from(guess.step == 0)
-            && !(is_short && amid_impulses)
+            && !(is_short && (amid_impulses || has_near_twin))
             && least_margin(&own, sides, CHANGE, |row| row.over_counts) >= MARGIN
             && own.over_counts.iter().all(|&lead| lead >= LEAST_OWN_LEAD)
-            && least_margin(&own, sides, CHANGE, |row| [row.worst + ANY_STRETCH]) >= MARGIN
+            && margin_over_any_other(&own, sides) >= MARGIN
             && margin_over_turned_symbols(&own, sides)
                 >= if is_short { 2.0 * MARGIN } else { MARGIN }
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
@@ -214,6 +211,7 @@ fn least_margin<const N: usize>(
             side.stranger.map_or([0.0; N], |row| over(row).map(|lead| lead.clamp(-change, 0.0)));
         for lead in side.rows.iter().rev().map(&over) {
             for (beyond, lead) in beyond.iter_mut().zip(lead) {
+                // Either may give way to the other, for the price of a change.
                 *beyond = (*beyond + lead).max(-change).min(change);
             }
         }
@@ -241,6 +239,12 @@ fn margin_over_turned_symbols(own: &Support, sides: [Side; 2]) -> f32 {
     least
 }
 
+/// Rivals that differ somewhere else in each row: another way of counting, or busy user bits.
+#[inline(always)]
+fn margin_over_any_other(own: &Support, sides: [Side; 2]) -> f32 {
+    least_margin(own, sides, CHANGE, |row| [row.worst + ANY_STRETCH])
+}
+
 /// Rivals in which one symbol comes and goes, as with user bits that are multiplexed.
 #[inline(always)]
 fn margin_over_flicker(rows: &[Support]) -> f32 {
@@ -252,45 +256,4 @@ fn margin_over_flicker(rows: &[Support]) -> f32 {
         }
     }
     margins[..FREE].iter().copied().fold(f32::MAX, f32::min)
-}
-
-/// Pooling beats only noise that differs from row to row. Distortion, and buzz at the frame rate,
-/// do not, so the mean of each column must also stand clear of the scatter of those means.
-#[inline(always)]
-fn stands_clear_of_distortion(rows: &[Support]) -> bool {
-    let (mut sums, mut weights) = ([0.0; COLUMNS], [f32::MIN_POSITIVE; COLUMNS]);
-    for row in rows {
-        for column in 0..COLUMNS {
-            let (odds, value) = (row.odds[column], row.values[column]);
-            sums[column] += odds;
-            weights[column] += odds.abs() / (value.abs() + 1e-9);
-        }
-    }
-    let means: Columns = core::array::from_fn(|column| sums[column] / weights[column]);
-    let height = means.iter().sum::<f32>() / COLUMNS as f32;
-    let scatter = means.iter().map(|mean| (mean - height).powi(2)).sum::<f32>() / COLUMNS as f32;
-    let weakest = means[..FREE].iter().copied().fold(f32::MAX, f32::min);
-    2.0 * height * weakest >= MARGIN * scatter
-        && !has_outlier(means.map(|mean| mean - height), BUZZ_HEIGHT)
-}
-
-/// Whether something strikes the same place in row after row, as mains buzz can. It may have turned
-/// a symbol over in all of them, and then pooling would only confirm the fault.
-#[inline(always)]
-fn has_buzz(symbols: &Symbols, row: Row, [after, before]: [i64; 2]) -> bool {
-    let mut sums = [0.0; COLUMNS];
-    for frames in -before..=after {
-        let strays = row.later(frames).columns(symbols, |symbol| symbol.stray);
-        sums.iter_mut().zip(&strays).for_each(|(sum, stray)| *sum += stray);
-    }
-    has_outlier(sums, STRAY_HEIGHT * (before + after + 1) as f32)
-}
-
-/// Whether one column is above `least`, and far above what noise and distortion give them all.
-#[inline(always)]
-fn has_outlier(columns: Columns, least: f32) -> bool {
-    let mut sizes = columns.map(f32::abs);
-    let greatest = sizes.iter().copied().fold(0.0, f32::max);
-    greatest > least
-        && greatest > OUTLIER * *sizes.select_nth_unstable_by(COLUMNS / 2, f32::total_cmp).1
 }
