@@ -16,6 +16,8 @@ pub(super) enum Trust {
     /// Proven by the stage, with the help of the word's neighbours.
     #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only correlation repairs"))]
     Repaired,
+    /// Repaired, but only its neighbours tell its address from the next one.
+    Inferred,
 }
 
 /// A word that a stage has seen, and that may yet be disbelieved.

@@ -134,10 +134,24 @@ fn skips_and_repeats_of_one_frame_stay_true_under_noise() {
                 word.0 = word.0 + (index / 41 % 2) as i64;
             }
             let take = tape.play().under(Sound::Hiss, snr_db, &mut Rng::with_seed(seed));
-            take.as_file().reaches(0.6, (snr_db, corrects_polarity));
+            take.as_file().reaches(0.5, (snr_db, corrects_polarity));
             take.live().reaches(0.0, (snr_db, corrects_polarity));
         }
     }
+}
+
+#[test]
+fn code_that_skips_has_no_address_taken_from_its_neighbours_alone() {
+    let mut tape = Tape::at(Rate::Fps25, 500);
+    for (index, word) in tape.words.iter_mut().enumerate() {
+        word.0 = word.0 + i64::from(index > 40) + i64::from(index > 80 && index % 29 == 0);
+    }
+    let mut take = tape.play();
+    // Clicks hide the bits that tell one frame from the next.
+    for frame in take.audio.chunks_mut(1920).skip(29 * 3).step_by(29) {
+        (frame[30], frame[66]) = (5.0, -5.0);
+    }
+    take.under(Sound::Hiss, -3.0, &mut Rng::with_seed(20)).as_file().reaches(0.9, "skips");
 }
 
 #[test]

@@ -175,8 +175,8 @@ impl Pooling {
         let later_rows = (symbols.end() - 1 - guess.row.first) / FRAME - 1;
         let after = |rows: i64| guess.row.later(rows + 1).first;
         match self.proof.weigh(symbols, &guess, reach) {
-            Verdict::Proven => {
-                sight(guess.row.sighting(symbols, guess.word, Trust::Repaired));
+            Verdict::Proven(trust) => {
+                sight(guess.row.sighting(symbols, guess.word, trust));
                 self.run = Some(guess);
                 self.pass(guess.row);
             }

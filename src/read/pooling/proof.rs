@@ -10,6 +10,7 @@ use super::distortion::{has_buzz, stands_clear_of_distortion};
 use super::guess::{Guess, MOST_ROWS};
 use super::row::{COLUMNS, Columns, FREE, likelihood, signs};
 use super::symbols::Symbols;
+use crate::read::sighting::Trust;
 use crate::read::vector::{dot, sum};
 
 /// A rival may be right once in a million frames at the very threshold, and far less beyond it.
@@ -39,9 +40,11 @@ const FLICKERING: f32 = 16.0;
 
 /// A row that has other symbols than the guess pays this for which they are, of some 200 likely ones.
 const ANY_STRETCH: f32 = 5.3;
-/// Two skips that undo each other show in one row alone, so that row must not lean to a rival count
-/// by more than this.
-const LEAST_OWN_LEAD: f32 = -3.0;
+/// Two skips that undo each other show in one row alone. That row may not lean to a rival count as
+/// far as one symbol can amid impulses...
+const LEAST_OWN_LEAD: f32 = -4.0;
+/// ...and shows its address itself with this lead: the margin, less two skips at one in 240 frames.
+const TELLING_LEAD: f32 = 2.8;
 
 /// Buzz slides over a 29.97 fps frame by a bit in this many rows, so fewer could all share a fault.
 /// They must reach twice the margin, and amid impulses they prove nothing.
@@ -54,7 +57,7 @@ const MOST_SPAN: usize = 2 * MOST_ROWS as usize + 1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Verdict {
-    Proven,
+    Proven(Trust),
     /// Not proven by the rows at hand; more might do it.
     Thin,
     Refuted,
@@ -78,6 +81,13 @@ struct Side<'a> {
     stranger: Option<&'a Support>,
 }
 
+impl<'a> Side<'a> {
+    /// The stranger, if it has most of the guess in it.
+    fn near_twin(self) -> Option<&'a Support> {
+        self.stranger.filter(|row| is_present(&row.odds))
+    }
+}
+
 pub(super) struct Proof {
     /// The row in question, then the later rows that fit, then the earlier ones.
     rows: [Support; MOST_SPAN],
@@ -98,7 +108,8 @@ impl Proof {
     #[inline(always)]
     pub(super) fn weigh(&mut self, symbols: &Symbols, guess: &Guess, reach: i64) -> Verdict {
         let Some(own) = support(symbols, guess, 0) else { return Verdict::Refuted };
-        if own.worst < MARGIN - 2.0 * CHANGE || !is_present(&own.odds) {
+        let own_lead = own.over_counts.into_iter().fold(f32::MAX, f32::min);
+        if own.worst < -CHANGE || own_lead < LEAST_OWN_LEAD || !is_present(&own.odds) {
             return Verdict::Refuted;
         }
         self.rows[0] = own;
@@ -125,18 +136,18 @@ impl Proof {
         let is_short = count < INDEPENDENT_ROWS;
         let amid_impulses = guess.row.tails(symbols) > IMPULSIVE;
         // Beside a row that is nearly the same, a short run may be a fault that is sliding by.
-        let has_near_twin = strangers.iter().flatten().any(|row| is_present(&row.odds));
+        let has_near_twin = sides.iter().any(|side| side.near_twin().is_some());
         let is_proven = witnesses > usize::from(guess.step == 0)
             && !(is_short && (amid_impulses || has_near_twin))
             && least_margin(&own, sides, CHANGE, |row| row.over_counts) >= MARGIN
-            && own.over_counts.iter().all(|&lead| lead >= LEAST_OWN_LEAD)
             && margin_over_any_other(&own, sides) >= MARGIN
             && margin_over_turned_symbols(&own, sides)
                 >= if is_short { 2.0 * MARGIN } else { MARGIN }
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
             && stands_clear_of_distortion(&self.rows[..count])
             && !has_buzz(symbols, guess.row, sides.map(|side| side.rows.len() as i64));
-        if is_proven { Verdict::Proven } else { Verdict::Thin }
+        let trust = if own_lead < TELLING_LEAD { Trust::Inferred } else { Trust::Repaired };
+        if is_proven { Verdict::Proven(trust) } else { Verdict::Thin }
     }
 }
 
@@ -242,6 +253,7 @@ fn margin_over_turned_symbols(own: &Support, sides: [Side; 2]) -> f32 {
 /// Rivals that differ somewhere else in each row: another way of counting, or busy user bits.
 #[inline(always)]
 fn margin_over_any_other(own: &Support, sides: [Side; 2]) -> f32 {
+    let sides = sides.map(|side| Side { stranger: side.near_twin(), ..side });
     least_margin(own, sides, CHANGE, |row| [row.worst + ANY_STRETCH])
 }
 

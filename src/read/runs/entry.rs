@@ -66,6 +66,12 @@ impl Entry {
         self.covers(other) && identity(self.sighting) == identity(other.sighting)
     }
 
+    /// Whether this word keeps `other` from its place. A repair does not overrule a clean word.
+    pub(super) fn shuts_out(&self, other: &Self) -> bool {
+        let is_repair = other.sighting.trust > Trust::Proven;
+        self.covers(other) && (self.is_believed || self.is_clean() && is_repair)
+    }
+
     /// Takes on the trust that a twin has earned. A word that was read whole needs no repair.
     pub(super) fn merge(&mut self, twin: &Self) {
         self.is_believed |= twin.is_believed;
@@ -111,6 +117,19 @@ impl Entry {
     /// Whether `later` lies where a word of this run could, whatever it says.
     pub(super) fn is_in_step_with(&self, later: &Self) -> bool {
         self.frames_to(later).is_some_and(|mut spans| spans.any(|frames| frames <= REACH))
+    }
+
+    /// Whether `later` is a frame or two off the address that this word's run would give it.
+    pub(super) fn skips_to(&self, later: &Self) -> bool {
+        let step = self.link.map_or(self.natural_step(), |link| link.step);
+        let is_at = |frames: i64| {
+            let counting = self.counting.and(later.counting);
+            !counting.stepping(self.sighting.word, later.sighting.word, frames).is_empty()
+        };
+        let frames = self.frames_to(later).and_then(|mut spans| spans.next());
+        frames.filter(|&frames| frames <= 2 * REACH).is_some_and(|frames| {
+            !is_at(step * frames) && [-2, -1, 1, 2].iter().any(|skip| is_at(step * frames + skip))
+        })
     }
 
     /// How `later` continues this word in both address and position, within `most` frames.

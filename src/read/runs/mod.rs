@@ -26,6 +26,8 @@ use naming::Naming;
 /// A word with user bits of its own needs its neighbours within this many frames: a longer gap
 /// could hide another take.
 const BUSY_REACH: i64 = 2;
+/// After a skip, the code is taken to be prone to them for this many frames.
+const WARY_FRAMES: f64 = 1500.0;
 /// How many entries on each side are looked at for a neighbour. Several stages may see each word.
 const NEIGHBOURS: usize = 8;
 /// The ledger has room for this many sightings a second: 30 fps at 8x. Past that, frames are
@@ -39,6 +41,8 @@ pub(super) struct Ledger {
     settled: usize,
     /// The last that was reported.
     reported: Option<Entry>,
+    /// Up to this position, no address is taken from its neighbours alone.
+    wary_until: f64,
     /// Where the audio began.
     origin: f64,
     sample_rate: f64,
@@ -60,6 +64,7 @@ impl Ledger {
             entries: VecDeque::with_capacity(room as usize),
             settled: 0,
             reported: None,
+            wary_until: f64::MIN,
             origin: 0.0,
             sample_rate: settings.sample_rate.into(),
             lookahead: settings.samples(settings.lookahead_seconds) as f64,
@@ -68,7 +73,7 @@ impl Ledger {
     }
 
     pub(super) fn restart(&mut self, position: i64) {
-        self.origin = position as f64;
+        (self.origin, self.wary_until) = (position as f64, f64::MIN);
         self.entries.clear();
         (self.settled, self.reported) = (0, None);
         self.naming.restart();
@@ -101,10 +106,7 @@ impl Ledger {
         };
         let near = index.saturating_sub(2)..self.entries.len().min(index + 2);
         let is_taken = index < self.settled
-            || self
-                .entries
-                .range(near.clone())
-                .any(|other| other.is_believed && other.covers(&entry));
+            || self.entries.range(near.clone()).any(|other| other.shuts_out(&entry));
         let index = match near.into_iter().find(|&at| self.entries[at].is_twin(&entry)) {
             Some(twin) => {
                 self.entries[twin].merge(&entry);
@@ -117,6 +119,7 @@ impl Ledger {
             }
         };
         self.link_back(index);
+        self.watch_for_skip(index);
         for later in index + 1..self.entries.len().min(index + 3) {
             if !self.entries[later].is_believed {
                 self.link_back(later);
@@ -166,7 +169,12 @@ impl Ledger {
     fn settle_next(&mut self, report: &mut impl FnMut(Frame)) {
         let entry = self.entries[self.settled];
         self.settled += 1;
-        if entry.is_believed && !self.reported.is_some_and(|last| last.covers(&entry)) {
+        let is_a_guess =
+            entry.sighting.trust == Trust::Inferred && entry.sighting.end < self.wary_until;
+        if entry.is_believed
+            && !is_a_guess
+            && !self.reported.is_some_and(|last| last.covers(&entry))
+        {
             let held = self.entries.range(self.settled..).filter(|later| later.is_believed);
             self.reported = Some(entry);
             self.naming.name(&entry, held).into_iter().for_each(report);
@@ -211,6 +219,16 @@ impl Ledger {
             self.believe([at, index]);
         } else if earlier.link.is_some() && !(earlier.is_believed && later.is_believed) {
             self.weigh_three(at, index, link);
+        }
+    }
+
+    /// Code that has skipped may well skip and skip back, which only the frame itself can show.
+    fn watch_for_skip(&mut self, index: usize) {
+        let later = &self.entries[index];
+        let mut before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
+        let earlier = before.find(|earlier| earlier.is_believed && !earlier.covers(later));
+        if later.can_vouch() && earlier.is_some_and(|earlier| earlier.skips_to(later)) {
+            self.wary_until = later.sighting.end + WARY_FRAMES * later.period();
         }
     }
 
