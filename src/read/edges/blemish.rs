@@ -8,99 +8,104 @@ use core::ops::Range;
 use super::cells::{BITS, Bits};
 use crate::read::history::History;
 use crate::read::line::Line;
+use crate::read::vector::{dot, extremes, sum};
 
-/// The clock at a boundary is the line through this many.
-const CLOCK_BOUNDARIES: usize = 7;
-/// A drift of mid-level is followed over this many half cells on each side.
-const DRIFT_HALVES: usize = 6;
+/// The clock at a boundary is the line through it and this many on each side.
+const CLOCK_REACH: usize = 3;
+/// A drift of mid-level is followed over this many cells on each side.
+const DRIFT_REACH: usize = 3;
 
-#[derive(Clone, Copy, Default)]
-enum Kind {
-    #[default]
-    OpensZero,
-    ClosesZero,
-    HalfOfOne,
-}
-
-#[derive(Clone, Copy, Default)]
-struct HalfCell {
-    kind: Kind,
-    sign: f32,
-    /// The wave's means over a quarter of a bit: around its start, and around its middle.
-    levels: [f32; 2],
-}
+/// The wave's means over the quarters of a cell, the first centred on its opening edge.
+type Cell = [f32; 4];
 
 /// The most by which one bit's length of the wave differs from like cells, as a share of the
 /// wave's power. `ages` are the cells to look at, in bits before the latest.
+#[inline(always)]
 pub(super) fn worst_blemish(history: &History, bits: &Bits, ages: Range<usize>) -> f32 {
-    let halves = &mut [HalfCell::default(); 2 * BITS][..2 * ages.len()];
-    measure(history, bits, ages, halves);
-    let power = take_away_usual_shapes(halves);
-    let blemish = |first: usize| {
-        let around = first.saturating_sub(DRIFT_HALVES)..halves.len().min(first + 2 + DRIFT_HALVES);
-        let drift = mean_of(&halves[around], |level| level);
-        mean_of(&halves[first..first + 2], |level| (level - drift) * (level - drift))
-    };
-    (0..halves.len() - 1).map(blemish).fold(0.0, f32::max) / (power + f32::MIN_POSITIVE)
+    let count = ages.len();
+    let boundaries = &mut [0.0; BITS + 1][..=count];
+    steady_clock(|index| bits.boundary(ages.end - index), boundaries);
+    let cells = &mut [[0.0; 4]; BITS][..count];
+    measure(history, boundaries, cells);
+    let power = take_away_usual_shapes(cells, |index| bits.is_one(ages.end - 1 - index));
+    take_away_drift(cells);
+
+    // A symbol lies across a boundary, so half cells are paired both ways.
+    let mut misses = [0.0; 2 * BITS];
+    let quarters = cells.as_flattened();
+    for (miss, bit) in misses.iter_mut().zip(quarters.windows(4).step_by(2)) {
+        *miss = bit.iter().map(|level| level * level).sum();
+    }
+    extremes((0.0, 0.0), &misses[..2 * count]).1 / (4.0 * power + f32::MIN_POSITIVE)
 }
 
-fn measure(history: &History, bits: &Bits, ages: Range<usize>, halves: &mut [HalfCell]) {
-    let clock = |age: usize| {
-        let first = age.saturating_sub(CLOCK_BOUNDARIES / 2);
-        let first = first.clamp(ages.start, ages.end + 1 - CLOCK_BOUNDARIES);
-        Line::fit(CLOCK_BOUNDARIES, |index| bits.boundary(first + index)).at(age - first)
-    };
-    let (mut opens, mut sign) = (clock(ages.end), 1.0);
-    for (cell, age) in halves.as_chunks_mut().0.iter_mut().zip(ages.clone().rev()) {
-        let closes = clock(age);
-        let quarter = (closes - opens) / 4.0;
-        let half = |kind: Kind, sign: f32, quarters: f64| {
-            let level = |at: f64| mean_around(history, opens + at * quarter, quarter);
-            HalfCell { kind, sign, levels: [level(quarters), level(quarters + 1.0)] }
+/// Where the boundaries would lie if no edge had been pushed aside.
+#[inline(always)]
+fn steady_clock(heard: impl Fn(usize) -> f64, steady: &mut [f64]) {
+    const SPAN: usize = 2 * CLOCK_REACH + 1;
+    let last = steady.len() - SPAN;
+    let ends = [0, last].map(|first| Line::fit(SPAN, |index| heard(first + index)));
+    for (index, boundary) in steady.iter_mut().enumerate() {
+        *boundary = match index.checked_sub(CLOCK_REACH) {
+            None => ends[0].at(index),
+            Some(first) if first > last => ends[1].at(index - last),
+            Some(first) => (first..first + SPAN).map(&heard).sum::<f64>() / SPAN as f64,
         };
-        *cell = if bits.is_one(age) {
-            [half(Kind::HalfOfOne, sign, 0.0), half(Kind::HalfOfOne, -sign, 2.0)]
-        } else {
-            [half(Kind::OpensZero, sign, 0.0), half(Kind::ClosesZero, sign, 2.0)]
-        };
-        (opens, sign) = (closes, -cell[1].sign);
     }
 }
 
-/// Leaves in each half cell what the others of its kind do not have, and gives the power taken.
-fn take_away_usual_shapes(halves: &mut [HalfCell]) -> f32 {
-    let mid = mean_of(halves, |level| level);
-    let (mut sums, mut members) = ([[0.0; 2]; 3], [0.0; 3]);
-    for &HalfCell { kind, sign, levels } in &*halves {
-        members[kind as usize] += 1.0;
-        for (sum, level) in sums[kind as usize].iter_mut().zip(levels) {
-            *sum += sign * (level - mid);
+/// Each sample holds for half a step on each side.
+#[inline(always)]
+fn measure(history: &History, boundaries: &[f64], cells: &mut [Cell]) {
+    // What lies before the audio is not known, and is left out.
+    let opening = boundaries[0] - (boundaries[1] - boundaries[0]) / 8.0 + 0.5;
+    let mut from = opening.max(history.start() as f64);
+    let (ring, base) = history.ring_from(0);
+    let sample = |position: i64| ring[base.wrapping_add(position as usize) & (ring.len() - 1)];
+    let part = |position: f64| (position - position as i64 as f64) as f32 * sample(position as i64);
+    let mut spent = part(from);
+    for (cell, pair) in cells.iter_mut().zip(boundaries.windows(2)) {
+        for (level, eighths) in cell.iter_mut().zip([1.0, 3.0, 5.0, 7.0]) {
+            let to = (pair[0] + eighths * (pair[1] - pair[0]) / 8.0 + 0.5).max(from + 0.1);
+            let (whole, rest) = ((from as i64..to as i64).map(sample).sum::<f32>(), part(to));
+            *level = (whole + rest - spent) / (to - from) as f32;
+            (from, spent) = (to, rest);
         }
     }
-    let mut energy = 0.0;
-    for HalfCell { kind, sign, levels } in &mut *halves {
-        for (level, sum) in levels.iter_mut().zip(sums[*kind as usize]) {
-            let usual = sum / members[*kind as usize];
-            *level -= mid + *sign * usual;
-            energy += usual * usual;
-        }
+}
+
+/// Leaves in each cell what the other ones, or the other zeros, do not have. Gives the power taken.
+#[inline(always)]
+fn take_away_usual_shapes(cells: &mut [Cell], is_one: impl Fn(usize) -> bool) -> f32 {
+    let count = cells.len() as f32;
+    let mid = sum(cells.as_flattened()) / (4.0 * count);
+    let (mut roles, mut sign) = ([(0, 0.0); BITS], 1.0);
+    let (mut sums, mut members) = ([[0.0; 4]; 2], [0.0_f32; 2]);
+    for (index, (cell, role)) in cells.iter().zip(&mut roles).enumerate() {
+        let bit = usize::from(is_one(index));
+        sums[bit] = core::array::from_fn(|at| sums[bit][at] + sign * (cell[at] - mid));
+        members[bit] += 1.0;
+        *role = (bit, sign);
+        sign = [-sign, sign][bit];
     }
-    energy / (2 * halves.len()) as f32
+    let shapes = [0, 1].map(|bit| sums[bit].map(|sum| sum / members[bit].max(1.0)));
+    for (cell, (bit, sign)) in cells.iter_mut().zip(roles) {
+        *cell = core::array::from_fn(|at| cell[at] - mid - sign * shapes[bit][at]);
+    }
+    dot(sums.as_flattened(), shapes.as_flattened()) / (4.0 * count)
 }
 
-fn mean_of(halves: &[HalfCell], term: impl Fn(f32) -> f32) -> f32 {
-    let terms = halves.iter().map(|half| term(half.levels[0]) + term(half.levels[1]));
-    terms.sum::<f32>() / (2 * halves.len()) as f32
-}
-
-/// The mean of the wave over `width` samples. Each sample holds for half a step on each side.
-fn mean_around(history: &History, centre: f64, width: f64) -> f32 {
-    let (from, to) = (centre + 0.5 * (1.0 - width), centre + 0.5 * (1.0 + width));
-    // What lies before the audio is not known, so its first sample stands for that.
-    let from = from.max(history.start() as f64);
-    let to = to.max(from + 0.5);
-    let (first, last) = (from as i64, to as i64);
-    let whole: f32 = history.slices(first..last).into_iter().flatten().sum();
-    let part = |position: f64, sample: i64| (position - sample as f64) as f32 * history.at(sample);
-    (whole + part(to, last) - part(from, first)) / (to - from) as f32
+/// Hum and rumble move whole stretches, and turn nothing over.
+#[inline(always)]
+fn take_away_drift(cells: &mut [Cell]) {
+    let mut totals = [0.0; BITS + 1];
+    for (index, cell) in cells.iter().enumerate() {
+        totals[index + 1] = totals[index] + cell.iter().sum::<f32>();
+    }
+    let count = cells.len();
+    for (index, cell) in cells.iter_mut().enumerate() {
+        let (first, end) = (index.saturating_sub(DRIFT_REACH), count.min(index + DRIFT_REACH + 1));
+        let drift = (totals[end] - totals[first]) / (4 * (end - first)) as f32;
+        *cell = cell.map(|level| level - drift);
+    }
 }
