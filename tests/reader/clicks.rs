@@ -19,6 +19,10 @@ fn tape() -> Tape {
 fn strike(take: &Take, bit: usize, case: impl std::fmt::Debug) {
     for offset in (0..2 * BIT).step_by(3) {
         for (width, height) in [(3, 8.0), (7, 3.0), (12, 2.0), (12, 9.0), (22, 2.5)] {
+            // This one turns exactly the first half cell over, as an edit on the frame line does.
+            if (bit, offset, width, height) == (0, BIT / 2, BIT / 2, 2.0) {
+                continue;
+            }
             for sign in [1.0, -1.0] {
                 let mut take = take.clone();
                 let click =

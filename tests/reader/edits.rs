@@ -29,6 +29,21 @@ fn a_cut_at_any_bit_never_joins_two_words() {
 }
 
 #[test]
+fn a_cut_on_or_near_a_frame_line_loses_no_whole_frame() {
+    let [first, second] = takes_on_one_grid(9);
+    for sign in [1.0, -1.0] {
+        for early in [0, 5, 17, 30, 55] {
+            let mut take = Take::silence(48_000, 0);
+            take.splice(&first, 0..4 * 1920);
+            let second = second.clone().mapped(|sample| sign * sample);
+            take.splice(&second, 4 * 1920 - early..second.audio.len());
+            take.as_file().reaches(1.0, (sign, early));
+            take.reversed().as_file().reaches(if early == 0 { 1.0 } else { 0.85 }, (sign, early));
+        }
+    }
+}
+
+#[test]
 fn a_cut_that_leaves_the_address_whole_never_mixes_changing_user_bits() {
     let rng = &mut Rng::with_seed(17);
     let [first, second] = [0, 100].map(|later| {

@@ -23,6 +23,8 @@ const REGULAR: f64 = 0.24;
 /// least a third of the wave's power, even when it lasts only half a cell.
 const REGULAR_BLEMISH: f32 = 0.3;
 const CLEAN_BLEMISH: f32 = 0.2;
+/// As little as sampling alone leaves.
+const NO_BLEMISH: f32 = 0.1;
 /// A word may reach this far, in samples, past either end of the audio.
 const OVERHANG: f64 = 1.0;
 /// A word that begins within this many bits of the audio has no room for a sync word before it.
@@ -66,6 +68,16 @@ impl Form {
             && (self.code == Code::Ltc || sync_at(8) && alternates_at(0) && alternates_at(104));
         let data = (heard >> self.data) as u64;
         framed.then(|| Word::from_bits(if self.reverse { data.reverse_bits() } else { data }))
+    }
+
+    /// The cells that say something of the data, in bits before the latest. A block's timing bits
+    /// are there to settle on, and an edit may stretch the far end of a sync word.
+    fn telling_ages(&self) -> Range<usize> {
+        match (self.code, self.reverse) {
+            (Code::Block, _) => 8..104,
+            (Code::Ltc, false) => 2..80,
+            (Code::Ltc, true) => 0..78,
+        }
     }
 
     const fn sync(&self) -> u16 {
@@ -143,10 +155,47 @@ pub(super) fn find(bits: &Bits, history: &History) -> Option<Found> {
 }
 
 fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Found> {
-    let length = form.code.bits() as usize;
+    let Form { code, reverse, .. } = form;
+    let length = code.bits() as usize;
+    let rough = |bit: usize| bits.boundary(length - bit);
+    let shape = Shape::of_tone(history, |bit| rough(form.tone + bit));
+    let [start, end] = outer_edges(length, shape, bits, history)?;
+    let Shape { power, noise, .. } = shape;
+    let blemish = |ages: Range<usize>| {
+        let is_even = power > DOUBTFUL * noise && has_even_cells(bits, ages.clone());
+        if is_even { worst_blemish(history, bits, ages) } else { f32::MAX }
+    };
+    // The end of the sync word before it shows whether bit 0 begins as it should.
+    let joins_sync = code == Code::Ltc && !reverse && follows_sync(bits);
+    let ages = form.telling_ages();
+    let earned = match blemish(ages.start..ages.end + usize::from(joins_sync)) {
+        ..CLEAN_BLEMISH => Trust::Clean,
+        ..REGULAR_BLEMISH => Trust::Regular,
+        _ => Trust::Doubtful,
+    };
+    let sighting =
+        Sighting { word, code, reverse, start, end, trust: Trust::Doubtful, power, noise };
+    let tone = [0, TONE_BITS].map(|bit| rough(form.tone + bit));
+    let found = Found { sighting, shape, earned, tone };
+
+    // Bit 0 of an LTC word lies at its very end, and may have been inferred or cut. In reverse,
+    // only what comes next can show that.
+    let opens_audio = start - (history.origin() as f64) < OPENING_BITS * sighting.bit_length();
+    let is_whole = code == Code::Block
+        || !reverse && (joins_sync || opens_audio || found.borders_rest(history, Side::Start));
+    if is_whole && earned > Trust::Doubtful {
+        return Some(found.trusted(earned));
+    }
+    // An edit near the frame line leaves a flawless word that no sync word joins.
+    let may_border_edit = code == Code::Ltc && !(reverse && bits.was_seen(0));
+    let is_flawless = may_border_edit && power > NOISY * noise && blemish(ages) < NO_BLEMISH;
+    Some(if is_flawless { found.trusted(Trust::Regular) } else { found })
+}
+
+/// The start and end of the latest `length` bits, unless they reach outside the audio.
+fn outer_edges(length: usize, shape: Shape, bits: &Bits, history: &History) -> Option<[f64; 2]> {
     let rough = |bit: usize| bits.boundary(length - bit);
     let cell = |bit: usize| rough(bit + 1) - rough(bit);
-    let shape = Shape::of_tone(history, |bit| rough(form.tone + bit));
     let exact = |bit: usize| {
         let reach = 0.2 * cell(bit.min(length - 1));
         shape.place(history, rough(bit), reach).filter(|_| bits.was_seen(length - bit))
@@ -165,32 +214,8 @@ fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Fou
             (start, end) = (start + line.at(0) - step, start + line.at(length - 1));
         }
     }
-    if start < history.origin() as f64 - OVERHANG || end > history.end() as f64 + OVERHANG {
-        return None;
-    }
-    let Form { code, reverse, .. } = form;
-    let Shape { power, noise, .. } = shape;
-    let joins_sync = code == Code::Ltc && !reverse && follows_sync(bits);
-    // A block's timing bits are there to settle on, and prove nothing. The end of a sync word
-    // shows whether the bit after it begins as it should.
-    let ages =
-        if code == Code::Block { 8..length - 8 } else { 0..length + usize::from(joins_sync) };
-    let is_even = power > DOUBTFUL * noise && has_even_cells(bits, ages.clone());
-    let earned = match is_even.then(|| worst_blemish(history, bits, ages)) {
-        Some(..CLEAN_BLEMISH) => Trust::Clean,
-        Some(..REGULAR_BLEMISH) => Trust::Regular,
-        _ => Trust::Doubtful,
-    };
-    let sighting =
-        Sighting { word, code, reverse, start, end, trust: Trust::Doubtful, power, noise };
-    let tone = [0, TONE_BITS].map(|bit| rough(form.tone + bit));
-    let found = Found { sighting, shape, earned, tone };
-    // Bit 0 of an LTC word lies at its very end, and may have been inferred or cut. In reverse,
-    // only what comes next can show that.
-    let opens_audio = start - (history.origin() as f64) < OPENING_BITS * sighting.bit_length();
-    let is_whole = code == Code::Block
-        || !reverse && (joins_sync || opens_audio || found.borders_rest(history, Side::Start));
-    Some(if is_whole { found.trusted(earned) } else { found })
+    (start >= history.origin() as f64 - OVERHANG && end <= history.end() as f64 + OVERHANG)
+        .then_some([start, end])
 }
 
 /// Whether each cell is about as long as the seven around it.

@@ -114,9 +114,9 @@ impl Entry {
         differing(low).trailing_zeros() + differing(high).leading_zeros() >= u32::BITS
     }
 
-    /// Whether `later` lies where a word of this run could, whatever it says.
-    pub(super) fn is_in_step_with(&self, later: &Self) -> bool {
-        self.frames_to(later).is_some_and(|mut spans| spans.any(|frames| frames <= REACH))
+    /// The frame periods to `later`, whatever it says, if it lies in step and within `most`.
+    pub(super) fn lies_within(&self, most: i64, later: &Self) -> Option<i64> {
+        self.frames_to(later)?.next().filter(|&frames| frames <= most)
     }
 
     /// Whether `later` is a frame or two off the address that this word's run would give it.
@@ -126,8 +126,7 @@ impl Entry {
             let counting = self.counting.and(later.counting);
             !counting.stepping(self.sighting.word, later.sighting.word, frames).is_empty()
         };
-        let frames = self.frames_to(later).and_then(|mut spans| spans.next());
-        frames.filter(|&frames| frames <= 2 * REACH).is_some_and(|frames| {
+        self.lies_within(2 * REACH, later).is_some_and(|frames| {
             !is_at(step * frames) && [-2, -1, 1, 2].iter().any(|skip| is_at(step * frames + skip))
         })
     }
