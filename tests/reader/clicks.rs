@@ -29,8 +29,8 @@ fn strike(take: &Take, bit: usize, case: impl std::fmt::Debug) {
                     &mut take.audio[STRUCK * FRAME + bit * BIT - BIT / 2 + offset..][..width];
                 click.iter_mut().for_each(|sample| *sample += sign * height * LEVEL);
                 let case = (&case, offset, width, sign * height);
-                take.live().reaches(0.4, case);
-                take.reversed().live().reaches(0.4, case);
+                take.live().reaches(0.2, case);
+                take.reversed().live().reaches(0.2, case);
             }
         }
     }

@@ -3,7 +3,7 @@
 use biphase::{Code, Rate, Status};
 use fastrand::Rng;
 
-use crate::damage::{Pass, Sound};
+use crate::damage::{Pass, Sound, between};
 use crate::score::Score;
 use crate::take::{Take, Tape};
 
@@ -42,6 +42,18 @@ fn the_equaliser_learns_each_kind_of_channel() {
         let take = take.under(Sound::Hiss, 6.0, &mut Rng::with_seed(6));
         take.as_file().reaches(0.98, name);
         take.live().reaches(0.93, name);
+    }
+}
+
+#[test]
+fn a_clipped_echo_is_not_learned_into_another_word() {
+    let rng = &mut Rng::with_seed(21);
+    for step in [0, 1].repeat(40) {
+        let mut tape = Tape { speed: between(rng, 1.0, 1.8).into(), ..Tape::at(Rate::Fps24, 90) };
+        let first = tape.words[0].0 + rng.i64(..);
+        (0..).zip(&mut tape.words).for_each(|(index, word)| *word = (first + step * index, 0));
+        let take = tape.play().echoed(between(rng, 0.004, 0.008), -0.68);
+        take.filtered(Pass::High, 1000.0).clipped(3.0).as_file().reaches(0.0, (first, step));
     }
 }
 

@@ -37,6 +37,7 @@ fn a_cut_on_or_near_a_frame_line_loses_no_whole_frame() {
             take.splice(&first, 0..4 * 1920);
             let second = second.clone().mapped(|sample| sign * sample);
             take.splice(&second, 4 * 1920 - early..second.audio.len());
+
             take.as_file().reaches(1.0, (sign, early));
             take.reversed().as_file().reaches(if early == 0 { 1.0 } else { 0.85 }, (sign, early));
         }
@@ -79,7 +80,7 @@ fn a_cut_that_ends_a_second_early_does_not_pass_for_another_rate() {
             let mut take = Take::silence(48_000, 0);
             take.splice(&first, 0..cut);
             take.splice(&second.clone().mapped(|sample| sign * sample), cut..second.audio.len());
-            take.as_file().reaches(0.8, cut);
+            take.as_file().reaches(0.9, cut);
             take.reversed().live().reaches(0.8, cut);
         }
     }

@@ -40,6 +40,8 @@ pub(super) struct Channel {
     cross: Spectrum,
     weight: Bins,
     response: Spectrum,
+    /// The share of the response that is fine detail, as an echo makes.
+    ripple: f32,
     noise: Bins,
     /// The smoothed power of all that is heard, bursts aside.
     usual: Bins,
@@ -65,6 +67,7 @@ impl Channel {
             cross,
             weight: zero,
             response,
+            ripple: 0.0,
             noise: zero,
             usual: zero,
         }
@@ -82,6 +85,10 @@ impl Channel {
 
     pub(super) fn lessons(&self) -> u32 {
         self.lessons
+    }
+
+    pub(super) fn ripple(&self) -> f32 {
+        self.ripple
     }
 
     pub(super) fn set_period(&mut self, points: f32) {
@@ -152,10 +159,13 @@ impl Channel {
         let detail_power =
             smoothed(bins(|bin| detail(bin).norm_sqr() * fine_weight[bin]), NEIGHBOURHOOD);
         let worth = |power: f32, error: f32| (1.0 - error / (power + LEAST_POWER)).max(0.0);
+        let kept_detail = |bin: usize| detail(bin) * worth(detail_power[bin], 1.5 * fine_error);
         self.response.fill(|bin| {
-            outline.at(bin) * worth(outline_power[bin], outline_error)
-                + detail(bin) * worth(detail_power[bin], 1.5 * fine_error)
+            outline.at(bin) * worth(outline_power[bin], outline_error) + kept_detail(bin)
         });
+        let power = total(|bin| self.response.at(bin).norm_sqr() * fine_weight[bin]);
+        self.ripple =
+            total(|bin| kept_detail(bin).norm_sqr() * fine_weight[bin]) / (power + LEAST_POWER);
     }
 
     /// The response that best fits the bins near each, and the weight behind it.

@@ -198,6 +198,6 @@ impl Receiver {
             self.delay = self.channel.delay();
         }
         let (power, noise) = self.channel.powers();
-        symbols.describe(scale * f64::from(self.delay), power, noise);
+        symbols.describe(scale * f64::from(self.delay), power, noise, self.channel.ripple());
     }
 }

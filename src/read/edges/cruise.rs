@@ -29,6 +29,8 @@ pub(super) fn can_follow(previous: &Sighting, Found { sighting, shape, .. }: &Fo
         && sighting.bit_length() >= SHORTEST_BIT
         && shape.has_flat_tops()
         && shape.power > QUIET * shape.noise
+        // One look cannot vouch for new user bits, which no neighbour checks, once there is damage.
+        && (sighting.is_pristine() || sighting.word.user_bits() == previous.word.user_bits())
 }
 
 /// The position by which the frame after `last` will have been heard.

@@ -25,6 +25,8 @@ const REGULAR_BLEMISH: f32 = 0.3;
 const CLEAN_BLEMISH: f32 = 0.2;
 /// As little as sampling alone leaves.
 const NO_BLEMISH: f32 = 0.1;
+/// What a missing edge adds: a quarter of a bit at full height.
+const MISSING_EDGE: f32 = 0.25;
 /// A word may reach this far, in samples, past either end of the audio.
 const OVERHANG: f64 = 1.0;
 /// A word that begins within this many bits of the audio has no room for a sync word before it.
@@ -188,7 +190,8 @@ fn measure(word: Word, form: Form, bits: &Bits, history: &History) -> Option<Fou
     }
     // An edit near the frame line leaves a flawless word that no sync word joins.
     let may_border_edit = code == Code::Ltc && !(reverse && bits.was_seen(0));
-    let is_flawless = may_border_edit && power > NOISY * noise && blemish(ages) < NO_BLEMISH;
+    let allowed = if bits.was_seen(length) { NO_BLEMISH } else { NO_BLEMISH + MISSING_EDGE };
+    let is_flawless = may_border_edit && power > NOISY * noise && blemish(ages) < allowed;
     Some(if is_flawless { found.trusted(Trust::Regular) } else { found })
 }
 

@@ -16,7 +16,7 @@ const OUTLIER: f32 = 7.4;
 
 /// Whether the mean of each column stands clear of the scatter of those means.
 #[inline(always)]
-pub(super) fn stands_clear_of_distortion(rows: &[Support]) -> bool {
+pub(super) fn stands_clear_of_distortion(rows: &[Support], caution: f32) -> bool {
     let (mut sums, mut weights) = ([0.0; COLUMNS], [f32::MIN_POSITIVE; COLUMNS]);
     for row in rows {
         for column in 0..COLUMNS {
@@ -29,7 +29,7 @@ pub(super) fn stands_clear_of_distortion(rows: &[Support]) -> bool {
     let height = means.iter().sum::<f32>() / COLUMNS as f32;
     let scatter = means.iter().map(|mean| (mean - height).powi(2)).sum::<f32>() / COLUMNS as f32;
     let weakest = means[..FREE].iter().copied().fold(f32::MAX, f32::min);
-    2.0 * height * weakest >= MARGIN * scatter
+    2.0 * height * weakest >= caution * MARGIN * scatter
         && !has_outlier(means.map(|mean| mean - height), BUZZ_HEIGHT)
 }
 

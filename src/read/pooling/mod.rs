@@ -16,9 +16,10 @@ use alloc::boxed::Box;
 use super::Settings;
 use super::sighting::{Sighting, Trust};
 use super::simd::Isa;
+use crate::Word;
 use guess::{Guess, MOST_ROWS};
 use proof::{MARGIN, Proof, Verdict};
-use row::{Columns, FREE, Row};
+use row::{FREE, Row};
 use symbols::{FLAWLESS_SYNC, FRAME};
 
 /// A live reader waits for this many later rows at most.
@@ -60,6 +61,8 @@ pub(super) struct Pooling {
     waits_for: i64,
     /// The run last proven, as it would go on in the row that is due.
     run: Option<Guess>,
+    /// The last word whose own symbols were enough.
+    spelled: Option<Word>,
     /// The guess being tried.
     guess: Option<Guess>,
     proof: Box<Proof>,
@@ -77,13 +80,14 @@ impl Pooling {
             pools_tried: 0,
             waits_for: 0,
             run: None,
+            spelled: None,
             guess: None,
             proof,
         }
     }
 
     pub(super) fn restart(&mut self) {
-        self.run = None;
+        (self.run, self.spelled) = (None, None);
         self.move_to(0);
     }
 
@@ -140,22 +144,16 @@ impl Pooling {
             }
             row = (self.due - SLIP..self.due + FRAME - SLIP).flat_map(rows).find(is_clear);
         }
-        if let Some(row) = row {
-            let odds = row.columns(symbols, |symbol| symbol.odds);
-            let least = least_odds(&odds);
-            if let Some(word) = Row::spelled(&odds).filter(|_| least > SURE) {
-                // Bit 0 may be another take's, unless the sync word before it runs into it.
-                let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
-                let clean = 2.0 * SURE + CLEAN_PER_TAIL * row.tails(symbols);
-                let trust = match (is_whole, least > clean) {
-                    (false, _) => Trust::Doubtful,
-                    (true, false) => Trust::Regular,
-                    (true, true) => Trust::Clean,
-                };
+        if let Some(row) = row
+            && let Some((word, trust)) = sure_word(symbols, row)
+        {
+            let is_held =
+                self.spelled.replace(word).is_some_and(|last| last.fields() == word.fields());
+            if !is_held || symbols.can_show_held_word() {
                 sight(row.sighting(symbols, word, trust));
-                self.run = self.run.filter(|run| run.word == word);
-                return self.pass(row);
             }
+            self.run = self.run.filter(|run| run.word == word);
+            return self.pass(row);
         }
         match self.guess {
             Some(_) => self.set(Task::Prove(FEW_ROWS), self.due + FRAME),
@@ -217,8 +215,18 @@ impl Pooling {
     }
 }
 
-/// The odds of the least sure symbol that the data decides.
+/// The word in `row`, if each of its symbols is sure, and how far that can be trusted.
 #[inline(always)]
-fn least_odds(odds: &Columns) -> f32 {
-    odds[..FREE].iter().fold(f32::MAX, |least, odds| least.min(odds.abs()))
+fn sure_word(symbols: &Symbols, row: Row) -> Option<(Word, Trust)> {
+    let odds = row.columns(symbols, |symbol| symbol.odds);
+    let least = odds[..FREE].iter().fold(f32::MAX, |least, odds| least.min(odds.abs()));
+    let word = Row::spelled(&odds).filter(|_| least > SURE.max(MARGIN * symbols.caution()))?;
+    // Bit 0 may be another take's, unless the sync word before it runs into it.
+    let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
+    let trust = match (is_whole, least > 2.0 * SURE + CLEAN_PER_TAIL * row.tails(symbols)) {
+        (false, _) => Trust::Doubtful,
+        (true, false) => Trust::Regular,
+        (true, true) => Trust::Clean,
+    };
+    Some((word, trust))
 }

@@ -107,7 +107,9 @@ impl Proof {
     /// Weighs `guess` with up to `reach` rows on each side.
     #[inline(always)]
     pub(super) fn weigh(&mut self, symbols: &Symbols, guess: &Guess, reach: i64) -> Verdict {
-        let Some(own) = support(symbols, guess, 0) else { return Verdict::Refuted };
+        let own =
+            support(symbols, guess, 0).filter(|_| guess.step != 0 || symbols.can_show_held_word());
+        let Some(own) = own else { return Verdict::Refuted };
         let own_lead = own.over_counts.into_iter().fold(f32::MAX, f32::min);
         if own.worst < -CHANGE || own_lead < LEAST_OWN_LEAD || !is_present(&own.odds) {
             return Verdict::Refuted;
@@ -144,7 +146,7 @@ impl Proof {
             && margin_over_turned_symbols(&own, sides)
                 >= if is_short { 2.0 * MARGIN } else { MARGIN }
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
-            && stands_clear_of_distortion(&self.rows[..count])
+            && stands_clear_of_distortion(&self.rows[..count], symbols.caution())
             && !has_buzz(symbols, guess.row, sides.map(|side| side.rows.len() as i64));
         let trust = if own_lead < TELLING_LEAD { Trust::Inferred } else { Trust::Repaired };
         if is_proven { Verdict::Proven(trust) } else { Verdict::Thin }

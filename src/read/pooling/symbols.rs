@@ -20,6 +20,12 @@ const MOST_EVIDENCE: f32 = 32.0;
 /// With this much, a sync word shows that the code is still there.
 const IN_SYNC: f32 = 14.0;
 
+/// To turn one symbol of a frame over takes 4/80 of the power in fine detail. This is well short of it.
+const MOST_RIPPLE: f32 = 0.02;
+/// Caution is at its greatest with an echo of half the code's height, whose share is 0.2.
+const CAUTION_PER_RIPPLE: f32 = 25.0;
+const MOST_CAUTION: f32 = 6.0;
+
 #[derive(Clone, Copy, Default)]
 pub(in crate::read) struct Symbol {
     /// As tracked, in samples.
@@ -50,6 +56,7 @@ pub(in crate::read) struct Symbols {
     pub(super) delay: f64,
     pub(super) power: f32,
     pub(super) noise: f32,
+    ripple: f32,
 }
 
 impl Symbols {
@@ -66,6 +73,7 @@ impl Symbols {
             delay: 0.0,
             power: 1.0,
             noise: 1.0,
+            ripple: 0.0,
         }
     }
 
@@ -75,9 +83,22 @@ impl Symbols {
         (self.framings, self.recent) = ([[0.0; 2]; FRAME as usize], [0.0; 32]);
     }
 
-    /// Sets the delay from a symbol to its edge, and the mean squares of code and noise.
-    pub(in crate::read) fn describe(&mut self, delay: f64, power: f32, noise: f32) {
-        (self.delay, self.power, self.noise) = (delay, power, noise);
+    /// Sets the delay from a symbol to its edge, the mean squares of code and noise, and the share
+    /// of the channel's response that is fine detail.
+    pub(in crate::read) fn describe(&mut self, delay: f64, power: f32, noise: f32, ripple: f32) {
+        (self.delay, self.power, self.noise, self.ripple) = (delay, power, noise, ripple);
+    }
+
+    /// Whether a word that repeats exactly can be believed. An equaliser with fine detail can make
+    /// any such wave into any word, and then learns from its own mistake.
+    pub(super) fn can_show_held_word(&self) -> bool {
+        self.ripple < MOST_RIPPLE
+    }
+
+    /// How many times its usual margin a word needs against faults that repeat. Most bits are the
+    /// same in each frame, so the equaliser can learn a wrong one into an echo that it cannot undo.
+    pub(super) fn caution(&self) -> f32 {
+        (1.0 + CAUTION_PER_RIPPLE * self.ripple).min(MOST_CAUTION)
     }
 
     #[inline(always)]

@@ -79,7 +79,8 @@ impl Ledger {
         let is_natural = link.whole && link.step == later.natural_step();
         if can_pair && is_natural && self.is_known_count(&earlier, link) {
             self.believe([at, index]);
-        } else if earlier.link.is_some() && !(earlier.is_believed && later.is_believed) {
+        }
+        if earlier.link.is_some() && !(earlier.is_believed && self.entries[index].is_believed) {
             self.weigh_three(at, index, link);
         }
     }
@@ -95,9 +96,10 @@ impl Ledger {
     }
 
     /// Whether `link` counts as the run or its speed already suggests. An edit can make a word that
-    /// ends a second early, which would pass for another rate.
+    /// ends its second early or late, which would pass for another rate.
     fn is_known_count(&self, earlier: &Entry, link: Link) -> bool {
-        link.counting == earlier.counting
+        !link.turns_second
+            || earlier.link.is_some() && link.counting == earlier.counting
             || link.counting.is_near(self.sample_rate / earlier.period())
     }
 

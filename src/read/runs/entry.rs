@@ -19,6 +19,9 @@ const LONGEST_BLOCK: f64 = 0.9;
 /// How much of the distance between two blocks goes into their period: they may move in their frames.
 const SPACING_GAIN: f64 = 0.2;
 
+/// The bits of a word that change with each second.
+const SECOND_UNITS: u64 = 0xF << 16;
+
 /// How a word continues an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Link {
@@ -28,6 +31,8 @@ pub(super) struct Link {
     pub(super) step: i64,
     /// Whether the user bits and flags agree too.
     pub(super) whole: bool,
+    /// Whether they lie in different seconds, which shows how they count.
+    pub(super) turns_second: bool,
     pub(super) counting: Counting,
 }
 
@@ -137,10 +142,11 @@ impl Entry {
         let (from, to) = (self.sighting.word, later.sighting.word);
         let changed = (from.bits() ^ to.bits()) & !ADDRESS_BITS;
         let whole = changed == 0 || POLARITY_BITS.iter().any(|bit| changed == 1 << bit);
+        let turns_second = (from.bits() ^ to.bits()) & SECOND_UNITS != 0;
         let steps = [self.natural_step(), 0, -self.natural_step()];
         spans.flat_map(|frames| steps.map(|step| (frames, step))).find_map(|(frames, step)| {
             let counting = self.counting.and(later.counting).stepping(from, to, step * frames);
-            (!counting.is_empty()).then_some(Link { frames, step, whole, counting })
+            (!counting.is_empty()).then_some(Link { frames, step, whole, turns_second, counting })
         })
     }
 
