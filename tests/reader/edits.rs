@@ -45,6 +45,16 @@ fn a_cut_on_or_near_a_frame_line_loses_no_whole_frame() {
 }
 
 #[test]
+fn a_take_that_begins_on_its_frame_line_loses_nothing_to_the_one_before() {
+    let [first, second] = takes_on_one_grid(9);
+    for cut in 4 * 1920 + 800..4 * 1920 + 850 {
+        let mut take = Take::silence(48_000, 0);
+        take.splice(&first, 0..cut);
+        take.then(&second).as_file().reaches(1.0, cut);
+    }
+}
+
+#[test]
 fn a_cut_that_leaves_the_address_whole_never_mixes_changing_user_bits() {
     let rng = &mut Rng::with_seed(17);
     let [first, second] = [0, 100].map(|later| {

@@ -67,7 +67,7 @@ pub(super) fn next(last: &Found, history: &History, isa: Isa) -> Option<Found> {
         .filter(|found| can_follow(previous, found))
 }
 
-/// Which of 80 samples, from `first` on and `step` apart, are high. All must lie near one of the two levels.
+/// Which of 80 samples, from `first` on and `step` apart, are high. All must lie near a level.
 #[inline(always)]
 fn highs(history: &History, shape: &Shape, first: f64, step: f64, isa: Isa) -> Option<u128> {
     const ONE: f64 = (1_u64 << 32) as f64;

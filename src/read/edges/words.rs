@@ -19,8 +19,8 @@ const DOUBTFUL: f32 = 4.0;
 const STEADY: f64 = 0.08;
 /// In a regular word no cell differs from those around it by more than this share.
 const REGULAR: f64 = 0.24;
-/// The worst blemish of a regular word, and of a clean one. What turns a symbol over leaves at
-/// least a third of the wave's power, even when it lasts only half a cell.
+/// The worst blemish of a regular word, and of a clean one. A click of half a cell that turns a
+/// symbol over leaves about half the wave's power, and rarely less than these.
 const REGULAR_BLEMISH: f32 = 0.3;
 const CLEAN_BLEMISH: f32 = 0.2;
 /// As little as sampling alone leaves.
@@ -92,7 +92,7 @@ impl Form {
 pub(in crate::read) struct Found {
     pub(in crate::read) sighting: Sighting,
     pub(super) shape: Shape,
-    /// The trust that its wave has earned, which it has in full only if its bit 0 is known to be whole.
+    /// The trust that its wave has earned, granted once its bit 0 is known to be whole.
     pub(super) earned: Trust,
     /// Where the twelve ones of its sync word lie.
     pub(super) tone: [f64; 2],

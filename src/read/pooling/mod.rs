@@ -32,7 +32,6 @@ const POOLS: [(i64, i64); 6] = [(0, 2), (4, 0), (0, 8), (0, MOST_ROWS), (10, 0),
 const SLIP: i64 = 4;
 /// The evidence of a sync word that was heard with next to no doubt.
 const CLEAR_SYNC: f32 = FLAWLESS_SYNC - 1.0;
-
 /// A symbol is sure at these odds: the margin, for each of 65 that could be equally near it.
 const SURE: f32 = MARGIN + 4.2;
 /// With no neighbour to check it, a symbol needs twice that, and this much more for each unit of
@@ -207,7 +206,7 @@ impl Pooling {
         match pooled.filter(|&pooled| ![self.guess, self.run].contains(&Some(pooled))) {
             Some(guess) => {
                 self.guess = Some(guess);
-                // Buzz can turn a symbol over for a few rows on end, so a new run needs all there are.
+                // Buzz can turn a symbol over for a few rows on end, so a new run needs them all.
                 self.set(Task::Prove(MOST_ROWS), guess.row.later(self.patience + 1).first);
             }
             None => self.next_pool(),

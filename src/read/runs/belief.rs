@@ -5,7 +5,7 @@
 //!
 //! - it is regular, and continues a believed word with the next address and the same other bits, or
 //! - two clean words agree like that, or
-//! - three in a row do and one is regular, though a doubtful word must be the middle one, or
+//! - three in a row do and one is regular; a doubtful one must be the middle, or follow a cut; or
 //! - three regular ones in a row hold their address or count against the tape, or
 //! - it is clean and the addresses on both sides continue, whatever the user bits do, or
 //! - it is pristine and the first or last of such a run, where the audio begins or ends, or
@@ -88,11 +88,25 @@ impl Ledger {
     /// Code that has skipped may well skip and skip back, which only the frame itself can show.
     fn watch_for_skip(&mut self, index: usize) {
         let later = &self.entries[index];
-        let mut before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
-        let earlier = before.find(|earlier| earlier.is_believed && !earlier.covers(later));
-        if later.can_vouch() && earlier.is_some_and(|earlier| earlier.skips_to(later)) {
+        if later.can_vouch()
+            && self.believed_before(index).is_some_and(|earlier| earlier.skips_to(later))
+        {
             self.wary_until = later.sighting.end + WARY_FRAMES * later.period();
         }
+    }
+
+    /// Whether the entry at `index` is the first after a cut, which may have bent its first bit.
+    fn follows_cut(&self, index: usize) -> bool {
+        let later = &self.entries[index];
+        self.believed_before(index).is_some_and(|earlier| {
+            later.sighting.start < earlier.sighting.end + earlier.period()
+                && earlier.lies_within(REACH, later).is_none()
+        })
+    }
+
+    fn believed_before(&self, index: usize) -> Option<&Entry> {
+        let mut before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
+        before.find(|earlier| earlier.is_believed && !earlier.covers(&self.entries[index]))
     }
 
     /// Whether `link` counts as the run or its speed already suggests. An edit can make a word that
@@ -113,8 +127,8 @@ impl Ledger {
             if [opener, centre, closer].iter().filter(|entry| entry.can_vouch()).count() >= needed {
                 self.believe([middle]);
                 // The run may break just here, and a wrong bit may hide that.
-                self.entries[first].is_believed |=
-                    opener.can_vouch() && self.is_known_count(&opener, before);
+                self.entries[first].is_believed |= (opener.can_vouch() || self.follows_cut(first))
+                    && self.is_known_count(&opener, before);
                 self.entries[last].is_believed |=
                     closer.can_vouch() && self.is_known_count(&centre, after);
             }
