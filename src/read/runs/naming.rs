@@ -50,8 +50,10 @@ impl Span {
         let distance = entry.sighting.start - self.last.sighting.start;
         let at_hand = entry.link.filter(|link| link.frames == 1 && distance < 1.5 * entry.period());
         let link = at_hand.or_else(|| self.last.link_to(entry, LONGEST_GAP))?;
-        let counting =
-            Some(self.counting.and(link.counting)).filter(|counting| !counting.is_empty())?;
+        // A gap may hide a skip, which would make the run seem to count another way.
+        let shown =
+            if link.frames == 1 { link.counting } else { Counting::of(entry.sighting.word) };
+        let counting = Some(self.counting.and(shown)).filter(|counting| !counting.is_empty())?;
 
         let (frames, spacing) = (link.frames as f64, distance / link.frames as f64);
         let is_new_speed = (spacing / self.period - 1.0).abs() > NEW_SPEED + 2.0 * entry.play();
