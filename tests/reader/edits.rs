@@ -16,13 +16,19 @@ fn takes_on_one_grid(frames: usize) -> [Take; 2] {
     })
 }
 
+/// `first` up to sample `cut`, and `second` from there on.
+fn cut_over(first: &Take, second: &Take, cut: usize) -> Take {
+    let mut take = Take::silence(48_000, 0);
+    take.splice(first, 0..cut);
+    take.splice(second, cut..second.audio.len());
+    take
+}
+
 #[test]
 fn a_cut_at_any_bit_never_joins_two_words() {
     let [first, second] = takes_on_one_grid(9);
     for cut in (4 * 1920..5 * 1920).step_by(12) {
-        let mut take = Take::silence(48_000, 0);
-        take.splice(&first, 0..cut);
-        take.splice(&second, cut..second.audio.len());
+        let take = cut_over(&first, &second, cut);
         take.as_file().reaches(1.0, cut);
         take.reversed().live().reaches(0.85, cut);
     }
@@ -63,9 +69,7 @@ fn a_cut_that_leaves_the_address_whole_never_mixes_changing_user_bits() {
         tape.play()
     });
     for cut in (6 * 1920..7 * 1920).step_by(24) {
-        let mut take = Take::silence(48_000, 0);
-        take.splice(&first, 0..cut);
-        take.splice(&second, cut..second.audio.len());
+        let take = cut_over(&first, &second, cut);
         take.live().reaches(0.7, cut);
         take.as_file().reaches(0.7, cut);
     }
@@ -87,9 +91,7 @@ fn a_cut_that_ends_a_second_early_does_not_pass_for_another_rate() {
     // The fifth word takes its 23 from one take, and all else from the other.
     for cut in (4 * 1600..5 * 1600).step_by(20) {
         for sign in [1.0, -1.0] {
-            let mut take = Take::silence(48_000, 0);
-            take.splice(&first, 0..cut);
-            take.splice(&second.clone().mapped(|sample| sign * sample), cut..second.audio.len());
+            let take = cut_over(&first, &second.clone().mapped(|sample| sign * sample), cut);
             take.as_file().reaches(0.9, cut);
             take.reversed().live().reaches(0.8, cut);
         }
@@ -103,9 +105,7 @@ fn a_cut_block_does_not_stand_alone_in_the_silence_between_blocks() {
         Tape { code: Code::Block, ..Tape::new(start, 9) }.play()
     });
     for cut in (4 * 1920..5 * 1920).step_by(15) {
-        let mut take = Take::silence(48_000, 0);
-        take.splice(&first, 0..cut);
-        take.splice(&second, cut..second.audio.len());
+        let mut take = cut_over(&first, &second, cut);
         for frame in take.audio.chunks_mut(1920) {
             frame[..133].fill(0.0);
             frame[1768..].fill(0.0);
@@ -132,9 +132,7 @@ fn a_cut_between_takes_with_the_same_addresses_never_mixes_their_user_bits() {
         tape.play()
     });
     for cut in (5 * 1920..6 * 1920).step_by(24) {
-        let mut take = Take::silence(48_000, 0);
-        take.splice(&first, 0..cut);
-        take.splice(&second, cut..second.audio.len());
+        let take = cut_over(&first, &second, cut);
         take.live().reaches(0.8, cut);
         take.reversed().as_file().reaches(0.8, cut);
     }
