@@ -22,6 +22,8 @@ mod vector;
 pub use frame::{Frame, Status};
 pub use settings::Settings;
 
+use core::fmt;
+
 use crate::SettingError;
 use history::History;
 use runs::Ledger;
@@ -70,6 +72,12 @@ pub struct Reader {
     tick: i64,
     /// The stages work only at positions that they chose, never at the end of a caller's block.
     next_work: i64,
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("position", &self.position()).finish_non_exhaustive()
+    }
 }
 
 impl Reader {
