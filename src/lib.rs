@@ -84,5 +84,4 @@ pub use generate::Generator;
 pub use read::{Frame, Reader, Status};
 pub use setting::{SAMPLE_RATES, SettingError};
 pub use timecode::{ParseRateError, Rate, Timecode, TimecodeError};
-pub use user_bits::UserBits;
-pub use word::{Code, Flags, Standard, UserFormat, Word};
+pub use word::{Code, Flags, Standard, UserBits, UserFormat, Word};

@@ -34,9 +34,9 @@ pub fn media(path: &Path, raw: Option<Format>) -> Result<Media> {
 
 /// The one file that a command works on. It shows a progress bar, and warnings that nobody has
 /// taken are printed when it is dropped.
-pub struct Opened(Media);
+pub struct OpenMedia(Media);
 
-impl Opened {
+impl OpenMedia {
     pub fn new(path: &Path, raw: Option<Format>) -> Result<Self> {
         let mut media = media(path, raw)?;
         let length_is_known = media.contents.tracks.iter().all(|track| track.length.is_some());
@@ -45,7 +45,7 @@ impl Opened {
     }
 }
 
-impl Deref for Opened {
+impl Deref for OpenMedia {
     type Target = Media;
 
     fn deref(&self) -> &Media {
@@ -53,13 +53,13 @@ impl Deref for Opened {
     }
 }
 
-impl DerefMut for Opened {
+impl DerefMut for OpenMedia {
     fn deref_mut(&mut self) -> &mut Media {
         &mut self.0
     }
 }
 
-impl Drop for Opened {
+impl Drop for OpenMedia {
     fn drop(&mut self) {
         for warning in self.take_warnings() {
             exit::warn(format_args!("{}: {warning}", self.name));

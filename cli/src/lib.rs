@@ -2,6 +2,7 @@
 //! and fuzz targets can reach the parsers.
 
 #![doc(hidden)]
+#![allow(missing_debug_implementations, reason = "this is no public interface")]
 
 // The commands.
 mod analyze;

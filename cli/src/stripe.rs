@@ -10,7 +10,7 @@ use clap::ValueEnum;
 
 use crate::exit::Outcome;
 use crate::flags::{self, GeneratorFlags, Length, value};
-use crate::input::Opened;
+use crate::input::OpenMedia;
 use crate::output::{Output, refuse_same_file, write_rendered};
 use crate::video::{Script, ScriptFlags};
 
@@ -153,7 +153,7 @@ fn alone(args: &Args, path: &Path) -> Result<()> {
 }
 
 fn onto(args: &Args, recording: &Path, path: &Path) -> Result<()> {
-    let mut media = Opened::new(recording, None)?;
+    let mut media = OpenMedia::new(recording, None)?;
     let mut audio = media.whole_audio()?;
     let mut format = audio.format();
     // Naming the channel after the last is another way to ask for a new one.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use biphase::Rate;
-use biphase_media::sync::{Cards, DoubtKind, Options, Timeline, TimelineFormat};
+use biphase_media::sync::{Cards, DoubtKind, Options, Timeline};
 use biphase_media::{ErrorKind, Offset, text};
 
 use crate::exit::{self, Outcome};
@@ -56,13 +56,7 @@ pub fn run(args: &Args) -> Result<Outcome> {
     let is_piped = args.paths.iter().any(|path| is_standard_stream(path));
     ensure!(!is_piped, "a timeline points at files, so it cannot be made from standard input");
     let cards = Cards::find(&args.paths, &args.options())?;
-    // The outputs are checked first, since reading the cards may take long.
-    let (inputs, mut outputs) = (cards.inputs(), Vec::new());
-    for (index, path) in args.output.iter().enumerate() {
-        ensure!(!args.output[..index].contains(path), "{}: it is named twice", path.display());
-        inputs.refuse(path)?;
-        outputs.push((path, TimelineFormat::of_path(path)?, Output::create(path, args.force)?));
-    }
+    let outputs = cards.create_outputs(&args.output, args.force)?;
     let label = text::count(cards.clip_count() as u64, "file");
     let timeline = cards.read(progress::bar(&label, true))?;
     let is_whole = timeline.unplaced.iter().all(|file| file.cause.kind() == ErrorKind::NoCode);
@@ -74,17 +68,10 @@ pub fn run(args: &Args) -> Result<Outcome> {
     }
 
     let mut lines = if outputs.is_empty() { timeline.table() } else { Vec::new() };
-    for (path, format, mut out) in outputs {
-        timeline.write(
-            format,
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            &mut out,
-        )?;
-        out.finish()?;
-        for caution in timeline.cautions(format) {
-            exit::warn(format_args!("{}: {caution}", path.display()));
-        }
-        lines.push(text::printable(format_args!("{}: {}", path.display(), timeline.summary())));
+    for output in outputs {
+        let line = format!("{}: {}", output.path().display(), timeline.summary());
+        output.write(&timeline)?.into_iter().for_each(exit::warn);
+        lines.push(text::printable(line));
     }
     if !args.output.is_empty() {
         lines.push(sources(&timeline));

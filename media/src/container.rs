@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::input::field;
+use crate::bytes::field;
 
 /// How many bytes [`Container::of`] wants.
 pub const SIGNATURE_BYTES: usize = 1024;

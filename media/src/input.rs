@@ -5,9 +5,10 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result, bail, ensure, error};
+use crate::lock::locked;
 
 /// Bytes that can be looked at before they are taken, and skipped.
 pub struct Input {
@@ -185,7 +186,7 @@ impl Source {
 
 impl Read for Shared {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut reader = locked(&self.reader);
         reader.seek(SeekFrom::Start(self.position))?;
         reader.read(out).inspect(|count| self.position += *count as u64)
     }
@@ -215,9 +216,4 @@ impl fmt::Debug for Input {
 
 pub(crate) fn read_once() -> Error {
     error!(Unsupported, "a pipe can be read only once")
-}
-
-/// The `N` bytes at `offset`, if they are there.
-pub(crate) fn field<const N: usize>(bytes: &[u8], offset: usize) -> Option<[u8; N]> {
-    bytes.get(offset..)?.first_chunk().copied()
 }

@@ -21,7 +21,10 @@
 
 // Each module uses only those in the groups above its own.
 
+pub mod bytes;
 mod error;
+mod lock;
+
 mod input;
 mod progress;
 mod unfinished;

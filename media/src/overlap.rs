@@ -15,7 +15,7 @@ const ABUTTING_FRAMES: f64 = 0.9;
 /// The stretches of time that one file holds.
 #[derive(Clone, Debug, Default)]
 pub struct Coverage {
-    spans: Vec<Span>,
+    spans: Vec<TimeRange>,
 }
 
 /// The frames that two files share.
@@ -32,7 +32,7 @@ pub struct Overlap {
 
 /// The times of the first and last sample of a stretch, which may pass midnight.
 #[derive(Clone, Copy, Debug)]
-struct Span {
+struct TimeRange {
     from: Moment,
     to: Moment,
     /// The day of `from`, as a modified Julian date, by the code and by the recorder's clock.
@@ -59,7 +59,7 @@ impl Coverage {
                 label_seconds(from.timecode, 0.0) - label_seconds(run.first().timecode, 0.0);
             let day = date_of(run.first())
                 .map(|date| day_number(date) - (ahead / DAY_SECONDS).round() as i64);
-            Span { from, to, days: [day, recorded] }
+            TimeRange { from, to, days: [day, recorded] }
         };
         let by_metadata = reading.stored_moment().filter(|_| tally.frames() == 0).map(|start| {
             let at = |position: f64| {
@@ -70,7 +70,7 @@ impl Coverage {
                     start.timecode.rate(),
                 )
             };
-            Span { from: at(first), to: at(last), days: [None, recorded] }
+            TimeRange { from: at(first), to: at(last), days: [None, recorded] }
         });
         Self {
             spans: tally.runs().iter().take(MOST_SPANS).map(of_run).chain(by_metadata).collect(),
@@ -88,7 +88,7 @@ impl Coverage {
     }
 }
 
-impl Span {
+impl TimeRange {
     /// Its bounds in seconds as the labels read, which compare across rates: to the sample, and
     /// widened to whole frames.
     fn bounds(&self) -> [(f64, f64); 2] {

@@ -1,9 +1,11 @@
 //! Work on many files at once, with the results in order.
 
 use std::convert::Infallible;
+use std::sync::Mutex;
 use std::sync::mpsc::{channel, sync_channel};
-use std::sync::{Mutex, PoisonError};
 use std::thread;
+
+use crate::lock::locked;
 
 /// More threads than this only make a disk seek.
 const MOST_THREADS: usize = 8;
@@ -30,7 +32,7 @@ pub fn in_order<T: Send, R: Send, E>(
             let (waiting, work) = (&waiting, &work);
             // The lock is held while a promise is queued, so promises stand in the items' order.
             let next = move || {
-                let mut waiting = waiting.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut waiting = locked(waiting);
                 let (item, (keep, promise)) = (waiting.next()?, channel());
                 queue.send(promise).ok().map(|()| (item, keep))
             };

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Result, bail};
+use crate::lock::locked;
 
 /// News of a pass over a file. Some work takes several passes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,14 +55,14 @@ pub(crate) struct Warnings(Arc<Mutex<(Vec<String>, usize)>>);
 
 impl Warnings {
     pub fn add(&self, warning: String) {
-        let (all, _) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (all, _) = &mut *locked(&self.0);
         if !all.contains(&warning) {
             all.push(warning);
         }
     }
 
     pub fn take(&self) -> Vec<String> {
-        let (all, taken) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (all, taken) = &mut *locked(&self.0);
         all[std::mem::replace(taken, all.len())..].to_vec()
     }
 }

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Child;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use tempfile::{NamedTempFile, TempPath};
+
+use crate::lock::locked;
 
 static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 static CHILDREN: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
@@ -32,26 +34,22 @@ pub(crate) fn watch(child: &Arc<Mutex<Child>>) {
     children.push(Arc::downgrade(child));
 }
 
-pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// A temporary file, which is removed unless it is given a name.
 #[derive(Debug)]
 pub(crate) struct Unfinished(
     TempPath,
-    #[expect(dead_code, reason = "it acts when dropped")] Listed,
+    #[expect(dead_code, reason = "it acts when dropped")] Registration,
 );
 
 #[derive(Debug)]
-struct Listed(PathBuf);
+struct Registration(PathBuf);
 
 impl Unfinished {
     pub fn start(make: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<(File, Self)> {
         let mut files = locked(&FILES);
         let (file, temporary) = make()?.into_parts();
         files.push(temporary.to_path_buf());
-        let listed = Listed(temporary.to_path_buf());
+        let listed = Registration(temporary.to_path_buf());
         Ok((file, Self(temporary, listed)))
     }
 
@@ -65,7 +63,7 @@ impl Unfinished {
     }
 }
 
-impl Drop for Listed {
+impl Drop for Registration {
     fn drop(&mut self) {
         locked(&FILES).retain(|listed| *listed != self.0);
     }

@@ -6,8 +6,12 @@ use std::sync::atomic::{AtomicU16, AtomicU32};
 use biphase::{Code, Rate, Timecode, UserBits};
 use nice_plug::prelude::*;
 
-use crate::state;
-
+/// Saved with the parameters. Raise it when a saved value changes its meaning, and convert the
+/// older formats in `state::repair`.
+pub const FORMAT: u32 = 1;
+/// The editor's sizes, in percent.
+pub const ZOOMS: [u16; 6] = [75, 100, 125, 150, 175, 200];
+pub const USUAL_ZOOM: u16 = 100;
 /// The longest trim either way, in samples: 200 ms at 48 kHz.
 pub const MOST_TRIM: i32 = 9600;
 /// The lowest level and the foot of the meter, in dBFS.
@@ -217,8 +221,8 @@ impl Default for Parameters {
             threshold: threshold(),
             mtc: BoolParam::new("MIDI time code", false),
             bypass: BoolParam::new("Bypass", false).make_bypass(),
-            format: state::FORMAT.into(),
-            zoom: state::USUAL_ZOOM.into(),
+            format: FORMAT.into(),
+            zoom: USUAL_ZOOM.into(),
         }
     }
 }

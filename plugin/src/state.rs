@@ -5,14 +5,7 @@ use std::collections::BTreeMap;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-use crate::params::Parameters;
-
-/// Saved with the parameters. Raise it when a saved value changes its meaning, and convert the
-/// older formats in [`repair`].
-pub const FORMAT: u32 = 1;
-/// The editor's sizes, in percent.
-pub const ZOOMS: [u16; 6] = [75, 100, 125, 150, 175, 200];
-pub const USUAL_ZOOM: u16 = 100;
+use crate::params::{FORMAT, Parameters, USUAL_ZOOM, ZOOMS};
 
 /// Reads the JSON that a host saves, and gives it back as the plugin loads it: complete, with the
 /// default in place of each value that is missing or out of range. `None` if it is not a state.

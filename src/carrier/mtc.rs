@@ -180,11 +180,11 @@ impl Receiver {
 /// full frames. It never allocates, waits or panics.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sender {
-    last: Option<Sent>,
+    last: Option<LastSent>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Sent {
+enum LastSent {
     Quarters(Quarters),
     /// In a fast wind: the position of the latest full frame.
     Wind(f64),
@@ -215,21 +215,21 @@ impl Sender {
     ) {
         let Some(clock) = clock else { return self.last = None };
         let (wound, quarters) = match self.last {
-            Some(Sent::Wind(position)) => (Some(position), None),
-            Some(Sent::Quarters(quarters)) => (None, Some(quarters)),
+            Some(LastSent::Wind(position)) => (Some(position), None),
+            Some(LastSent::Quarters(quarters)) => (None, Some(quarters)),
             None => (None, None),
         };
         let speed = clock.speed().abs();
         self.last = Some(if speed > if wound.is_some() { WIND.start } else { WIND.end } {
             let interval = WIND_INTERVAL * speed * clock.frame_length();
-            Sent::Wind(wound.filter(|last| (0.0..interval).contains(&(now - last))).unwrap_or_else(
-                || {
+            LastSent::Wind(
+                wound.filter(|last| (0.0..interval).contains(&(now - last))).unwrap_or_else(|| {
                     send(now, &full_frame(clock.time_at(now).0));
                     now
-                },
-            ))
+                }),
+            )
         } else {
-            Sent::Quarters(send_quarters(quarters, clock, now..until, send))
+            LastSent::Quarters(send_quarters(quarters, clock, now..until, send))
         });
     }
 }

@@ -3,14 +3,14 @@
 //! Code bleeds into the channels beside its own, and a reader finds it there too. A [`Chooser`]
 //! compares the frames of each channel's reader, and names the channel with the code itself.
 
-mod candidate;
+mod contender;
 
 use crate::Frame;
 use crate::setting::{SettingError, check, check_sample_rate};
-use candidate::Candidate;
+use contender::Contender;
 
 /// How many channels with code are compared. If more have code, the best are kept.
-const CANDIDATES: usize = 8;
+const CONTENDERS: usize = 8;
 /// Merits this close are equal, in decibels, and the lowest channel is chosen.
 const EQUAL_DB: f32 = 1.0;
 /// How much more merit it takes to replace a channel that still has code, in decibels.
@@ -50,7 +50,7 @@ pub struct Chooser {
     sample_rate: u32,
     channels: usize,
     wait_seconds: f64,
-    candidates: [Option<Candidate>; CANDIDATES],
+    contenders: [Option<Contender>; CONTENDERS],
     /// The channel, and the position at which it was chosen.
     chosen: Option<(usize, f64)>,
 }
@@ -63,7 +63,7 @@ impl Chooser {
             sample_rate,
             channels,
             wait_seconds: 2.0,
-            candidates: [None; CANDIDATES],
+            contenders: [None; CONTENDERS],
             chosen: None,
         })
     }
@@ -78,27 +78,27 @@ impl Chooser {
 
     /// Forgets all frames, and the choice.
     pub fn reset(&mut self) {
-        (self.candidates, self.chosen) = ([None; CANDIDATES], None);
+        (self.contenders, self.chosen) = ([None; CONTENDERS], None);
     }
 
     /// Takes a channel's next frame.
     pub fn push(&mut self, channel: usize, frame: &Frame) {
-        let Some(mut fresh) = Candidate::start(channel, frame, self.sample_rate) else { return };
+        let Some(mut fresh) = Contender::start(channel, frame, self.sample_rate) else { return };
         let differs = self.current(frame.end).map(|current| {
             current.channel != channel && !current.agrees_with(frame, self.sample_rate)
         });
-        if let Some(known) = self.candidates.iter_mut().flatten().find(|c| c.channel == channel) {
+        if let Some(known) = self.contenders.iter_mut().flatten().find(|c| c.channel == channel) {
             known.is_other_source = differs.unwrap_or(known.is_other_source);
             return known.extend(&fresh);
         }
         fresh.is_other_source = differs.unwrap_or(false);
         let chosen = self.channel();
-        let worth = |place: &Option<Candidate>| match place {
+        let worth = |place: &Option<Contender>| match place {
             Some(held) if Some(held.channel) == chosen => f32::INFINITY,
             Some(held) if held.has_code(frame.start) => held.merit_db() + EQUAL_DB,
             _ => f32::NEG_INFINITY,
         };
-        let least = self.candidates.iter_mut().min_by(|a, b| worth(a).total_cmp(&worth(b)));
+        let least = self.contenders.iter_mut().min_by(|a, b| worth(a).total_cmp(&worth(b)));
         if let Some(place) = least.filter(|place| worth(place) < fresh.merit_db()) {
             *place = Some(fresh);
         }
@@ -107,10 +107,10 @@ impl Chooser {
     /// Decides, once the readers have heard the samples before `position`, and gives the
     /// [channel](Chooser::channel).
     pub fn choose(&mut self, position: f64) -> Option<usize> {
-        let rivals = self.candidates.iter().flatten();
+        let rivals = self.contenders.iter().flatten();
         let rivals =
             rivals.filter(|rival| rival.has_code(position) && self.admits(rival, position));
-        let most = rivals.clone().map(Candidate::merit_db).fold(f32::NEG_INFINITY, f32::max);
+        let most = rivals.clone().map(Contender::merit_db).fold(f32::NEG_INFINITY, f32::max);
         let best = rivals.filter(|rival| rival.merit_db() >= most - EQUAL_DB);
         if let Some(channel) = best.map(|rival| rival.channel).min() {
             let since = self.chosen.filter(|_| self.is_open(position)).map(|(_, since)| since);
@@ -139,7 +139,7 @@ impl Chooser {
     }
 
     /// Whether a channel with code may take over from the chosen one.
-    fn admits(&self, rival: &Candidate, position: f64) -> bool {
+    fn admits(&self, rival: &Contender, position: f64) -> bool {
         let Some(held) = self.held() else { return true };
         if self.is_open(position) {
             return rival.is_as_steady_as(held);
@@ -157,12 +157,12 @@ impl Chooser {
     }
 
     /// The chosen channel.
-    fn held(&self) -> Option<&Candidate> {
-        self.candidates.iter().flatten().find(|held| Some(held.channel) == self.channel())
+    fn held(&self) -> Option<&Contender> {
+        self.contenders.iter().flatten().find(|held| Some(held.channel) == self.channel())
     }
 
     /// The chosen channel, if it still has code.
-    fn current(&self, position: f64) -> Option<&Candidate> {
+    fn current(&self, position: f64) -> Option<&Contender> {
         self.held().filter(|held| held.has_code(position))
     }
 }

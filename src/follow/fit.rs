@@ -18,7 +18,7 @@ const NEGLIGIBLE: f64 = 1e-4;
 
 /// Position against frame number, by least squares with exponentially fading weights.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(super) struct FadingLine {
     points: Regression,
     /// Samples a frame.
     pub(super) slope: f64,
@@ -26,7 +26,7 @@ pub(super) struct Line {
     pub(super) square_error: f64,
 }
 
-impl Line {
+impl FadingLine {
     pub(super) fn position(&self, number: f64) -> f64 {
         self.points.at(number, self.slope)
     }
@@ -45,12 +45,13 @@ impl Line {
 
 /// One line for each memory, shortest first.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fit([Line; RETENTIONS.len()]);
+pub(super) struct LineFits([FadingLine; RETENTIONS.len()]);
 
-impl Fit {
+impl LineFits {
     /// Starts from frame 0, which lies at `position` and is `length` samples long.
     pub(super) fn new(position: f64, length: f64) -> Self {
-        let mut line = Line { points: Regression::default(), slope: length, square_error: 0.0 };
+        let mut line =
+            FadingLine { points: Regression::default(), slope: length, square_error: 0.0 };
         line.points.add((0.0, position));
         Self([line; RETENTIONS.len()])
     }
@@ -65,14 +66,14 @@ impl Fit {
             let outdated = OUTDATED * (shorter.square_error + NEGLIGIBLE);
             if self.0[longer].square_error > outdated {
                 // It keeps a poor record, so that it is not used until it has earned a better one.
-                self.0[longer] = Line { square_error: outdated, ..shorter };
+                self.0[longer] = FadingLine { square_error: outdated, ..shorter };
             }
         }
     }
 
-    pub(super) fn best(&self) -> Line {
+    pub(super) fn best(&self) -> FadingLine {
         let least = self.0.iter().map(|line| line.square_error).fold(f64::INFINITY, f64::min);
-        let good = |line: &Line| line.square_error <= PREFERENCE * (least + NEGLIGIBLE);
+        let good = |line: &FadingLine| line.square_error <= PREFERENCE * (least + NEGLIGIBLE);
         self.0.into_iter().rfind(good).unwrap_or(self.0[0])
     }
 }

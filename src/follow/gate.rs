@@ -1,6 +1,6 @@
 //! Keeps out code that is too faint to be the source.
 
-use super::Refusal;
+use core::fmt;
 
 /// How many decibels below its source code is [far weaker](Refusal::FarWeaker). A pad or a turn of
 /// a gain knob takes off less; crosstalk lies lower still.
@@ -8,6 +8,28 @@ pub const FAR_WEAKER_DB: f32 = 30.0;
 /// In decibels a frame. The remembered level sinks this fast towards code that is believed, so a
 /// source may be turned down by any amount in steps.
 const SINK: f32 = 0.1;
+
+/// Why a [`Follower`](super::Follower) ignored a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// It is below the [threshold](super::Follower::set_threshold).
+    BelowThreshold,
+    /// It is more than 30 dB below the code that was followed, as crosstalk is.
+    FarWeaker,
+    /// It is the follower's own [regenerated](super::Follower::set_regenerated) code.
+    Own,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::BelowThreshold => "below the threshold",
+            Self::FarWeaker => "far weaker than the source",
+            Self::Own => "our own output",
+        })
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Gate {

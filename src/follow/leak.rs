@@ -17,7 +17,7 @@ const STEP: f64 = WINDOW + ROUND_TRIP;
 
 /// Whose code a frame is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(super) enum Provenance {
     Source,
     /// It is being tested, and its level is the source's.
     LikelySource,
@@ -31,11 +31,11 @@ pub(super) struct LeakTest {
     /// In dBFS, of code that is known not to be ours, and of code that is known to be.
     source: Option<f32>,
     leak: Option<f32>,
-    probe: Option<Probe>,
+    trial: Option<Trial>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Probe {
+struct Trial {
     /// In seconds.
     began: f64,
     /// The sum and number of the levels in each window.
@@ -44,7 +44,7 @@ struct Probe {
     changed: i32,
 }
 
-impl Probe {
+impl Trial {
     fn new(began: f64) -> Self {
         Self { began, windows: [(0.0, 0.0); 3], changed: 0 }
     }
@@ -53,53 +53,54 @@ impl Probe {
 impl LeakTest {
     /// Takes the level of a believed frame that cannot be ours.
     pub(super) fn note_source(&mut self, level: f32) {
-        (self.source, self.probe) = (Some(level), None);
+        (self.source, self.trial) = (Some(level), None);
         self.leak.take_if(|leak| (level - *leak).abs() < CHANGE);
     }
 
     /// Takes a frame that bears the label which we send, and that ended at `time` seconds. It has
     /// `slipped` if it is not where the clock has it.
-    pub(super) fn judge(&mut self, level: f32, time: f64, slipped: bool) -> Origin {
+    pub(super) fn judge(&mut self, level: f32, time: f64, slipped: bool) -> Provenance {
         let is_near = |known: Option<f32>| known.is_some_and(|at| (level - at).abs() < CHANGE);
         if is_near(self.leak) {
-            self.probe = None;
-            return Origin::Own;
+            self.trial = None;
+            return Provenance::Own;
         }
         let has_changed = !is_near(Some(*self.source.get_or_insert(level)));
-        if self.probe.is_none() && !has_changed && !slipped {
-            return Origin::Source;
+        if self.trial.is_none() && !has_changed && !slipped {
+            return Provenance::Source;
         }
-        let probe = self.probe.get_or_insert(Probe::new(time));
-        probe.changed = probe.changed.saturating_add(if has_changed { 1 } else { -1 });
-        let for_now = if probe.changed > 0 { Origin::Unknown } else { Origin::LikelySource };
-        let age = time - probe.began;
+        let trial = self.trial.get_or_insert(Trial::new(time));
+        trial.changed = trial.changed.saturating_add(if has_changed { 1 } else { -1 });
+        let for_now =
+            if trial.changed > 0 { Provenance::Unknown } else { Provenance::LikelySource };
+        let age = time - trial.began;
         if age < 2.0 * STEP + WINDOW {
             if age % STEP < WINDOW {
-                let (sum, count) = &mut probe.windows[(age / STEP) as usize % 3];
+                let (sum, count) = &mut trial.windows[(age / STEP) as usize % 3];
                 (*sum, *count) = (*sum + level, *count + 1.0);
             }
             return for_now;
         }
-        let [before, during, after] = probe.windows.map(|(sum, count)| sum / count);
+        let [before, during, after] = trial.windows.map(|(sum, count)| sum / count);
         // A source with the leak mixed into it dips too, but by less.
         let dips = [before - during, after - during];
         if dips.iter().all(|&dip| dip > 0.75 * DIP) {
-            (self.leak, self.probe) = (Some(after), None);
-            Origin::Own
+            (self.leak, self.trial) = (Some(after), None);
+            Provenance::Own
         } else if (before - after).abs() < CHANGE / 2.0
             && dips.iter().all(|dip| dip.abs() <= 0.75 * DIP)
         {
             self.note_source(after);
-            Origin::Source
+            Provenance::Source
         } else {
             // The level was still moving, or a window was empty.
-            *probe = Probe::new(time);
+            *trial = Trial::new(time);
             for_now
         }
     }
 
     /// Whether the output is to be turned down at `time` seconds.
     pub(super) fn dips(&self, time: f64) -> bool {
-        self.probe.is_some_and(|probe| (WINDOW..WINDOW + STEP).contains(&(time - probe.began)))
+        self.trial.is_some_and(|trial| (WINDOW..WINDOW + STEP).contains(&(time - trial.began)))
     }
 }

@@ -12,7 +12,7 @@ mod smooth;
 mod track;
 
 pub use clock::Clock;
-pub use gate::FAR_WEAKER_DB;
+pub use gate::{FAR_WEAKER_DB, Refusal};
 pub use regenerate::Regenerator;
 pub use smooth::Smoother;
 
@@ -22,7 +22,7 @@ use crate::Frame;
 use crate::read::MOST_FRAMES_LATE;
 use crate::setting::{SettingError, check, check_sample_rate};
 use gate::Gate;
-use leak::{LeakTest, Origin};
+use leak::{LeakTest, Provenance};
 use track::Track;
 
 /// How many frames must agree before a follower with no clock believes them.
@@ -74,28 +74,6 @@ pub enum Event {
     Midnight,
     /// It confirmed another time or direction, or that the code stands still.
     Jumped,
-}
-
-/// Why a [`Follower`] ignored a frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Refusal {
-    /// It is below the [threshold](Follower::set_threshold).
-    BelowThreshold,
-    /// It is more than 30 dB below the code that was followed, as crosstalk is.
-    FarWeaker,
-    /// It is the follower's own [regenerated](Follower::set_regenerated) code.
-    Own,
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::BelowThreshold => "below the threshold",
-            Self::FarWeaker => "far weaker than the source",
-            Self::Own => "our own output",
-        })
-    }
 }
 
 /// Turns frames, which come late, unevenly or not at all, into a clock.
@@ -196,17 +174,17 @@ impl Follower {
             let slipped = self.believed.is_none_or(|mut track| !track.extend(&fresh));
             self.leak_test.judge(frame.level_dbfs, self.seconds(frame.end), slipped)
         } else {
-            Origin::Source
+            Provenance::Source
         };
-        if matches!(origin, Origin::LikelySource | Origin::Unknown) {
+        if matches!(origin, Provenance::LikelySource | Provenance::Unknown) {
             self.before_doubt = self.before_doubt.or(self.believed);
         }
         match origin {
-            Origin::Source | Origin::LikelySource => {
+            Provenance::Source | Provenance::LikelySource => {
                 let event = self.continue_with(frame, &fresh);
                 let event = event.unwrap_or_else(|| self.challenge(frame, fresh));
                 if event != Event::Unconfirmed {
-                    self.before_doubt.take_if(|_| origin == Origin::Source);
+                    self.before_doubt.take_if(|_| origin == Provenance::Source);
                     self.gate.remember(frame.level_dbfs);
                     if !may_be_own {
                         self.leak_test.note_source(frame.level_dbfs);
@@ -215,8 +193,8 @@ impl Follower {
                 event
             }
             // Such code may keep the clock going, but never moves it.
-            Origin::Unknown => self.continue_with(frame, &fresh).unwrap_or(Event::Unconfirmed),
-            Origin::Own => {
+            Provenance::Unknown => self.continue_with(frame, &fresh).unwrap_or(Event::Unconfirmed),
+            Provenance::Own => {
                 if self.before_doubt.is_some() {
                     self.given_up = self.clock(frame.start).map(|clock| (clock, frame.end));
                 }

@@ -38,13 +38,13 @@ pub struct Regenerator {
     /// The position of the next sample on a line of our own, which never jumps.
     now: f64,
     /// The latest two words, whose edges overlap where they meet.
-    words: [Option<Sent>; 2],
+    words: [Option<CommittedWord>; 2],
     user_bits_cursor: Option<i64>,
 }
 
 /// A word that can no longer be changed.
 #[derive(Clone, Copy, Debug)]
-struct Sent {
+struct CommittedWord {
     word: Word,
     timecode: Timecode,
     code: Code,
@@ -90,14 +90,14 @@ impl Regenerator {
             before.chunks_mut(CHUNK).for_each(|chunk| self.draw(chunk));
             if let (Some(clock), Some(next), false) = (clock, next, after.is_empty()) {
                 let word = clock.next_word(&mut self.user_bits_cursor).with_timecode(next.timecode);
-                self.words = [self.words[1], Some(Sent { word, ..next })];
+                self.words = [self.words[1], Some(CommittedWord { word, ..next })];
             }
             out = after;
         }
     }
 
     /// The word to send next. A position on our own line plus `shift` is one on the clock's.
-    fn plan(&self, clock: &Clock, shift: f64) -> Option<Sent> {
+    fn plan(&self, clock: &Clock, shift: f64) -> Option<CommittedWord> {
         // A sample of slack, so that rounding cannot lose a word that is due just now.
         let earliest = self.now + self.reach - 1.0;
         let joint = self.words[1].map(|sent| sent.closes).filter(|&closes| closes >= earliest);
@@ -122,7 +122,7 @@ impl Regenerator {
         let sendable = (due - opens).is_finite()
             && closes - opens >= f64::from(clock.code.bits())
             && opens >= self.now;
-        sendable.then_some(Sent {
+        sendable.then_some(CommittedWord {
             word: clock.word(),
             timecode: clock.address(slot),
             code: clock.code,

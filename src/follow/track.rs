@@ -1,7 +1,7 @@
 //! Frames that agree in address and position, and the clock that they give.
 
 use super::Clock;
-use super::fit::Fit;
+use super::fit::LineFits;
 use crate::Frame;
 
 /// In frames. A quarter of a bit off the line is never taken for a slip.
@@ -18,7 +18,7 @@ pub(super) struct Track {
     /// Slot 0 holds the latest frame.
     clock: Clock,
     /// Through the frames' middles, which lie alike for LTC and blocks in either direction.
-    fit: Fit,
+    fit: LineFits,
     /// Of the latest frame, counted from the first.
     number: f64,
     frames: u32,
@@ -33,7 +33,7 @@ impl Track {
         clock.length /= frame.speed.abs();
         clock.opening = middle - clock.length / 2.0;
         clock.reverse = frame.speed < 0.0;
-        let fit = Fit::new(middle, clock.length);
+        let fit = LineFits::new(middle, clock.length);
         let track = Self { clock, fit, number: 0.0, frames: 1 };
         (middle.is_finite() && LENGTHS.contains(&clock.length)).then_some(track)
     }

@@ -36,7 +36,7 @@ pub struct QualityPoint {
     pub interference: Option<Interference>,
 }
 
-pub(super) struct History {
+pub(super) struct QualityLog {
     window_samples: f64,
     window: Vec<Fitted>,
     points: Vec<QualityPoint>,
@@ -45,7 +45,7 @@ pub(super) struct History {
     sample_rate: f64,
 }
 
-impl History {
+impl QualityLog {
     pub(super) fn new(sample_rate: u32) -> Self {
         Self {
             window_samples: WINDOW_SECONDS * f64::from(sample_rate),

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::fitted::Fitted;
 use super::noise::{BEHIND, dot};
 use super::sampled::{mean, median, quantile};
-use super::spectrum::Spectrum;
+use super::spectrum::PowerSpectrum;
 use super::trace::Trace;
 use super::{hann, power_to_db};
 
@@ -66,7 +66,7 @@ impl Interference {
         let half_cell = mean(frames.iter().map(|it| it.edges.half_cell));
         let parts = Separated::of(frames, half_cell, trace);
         let [code, rest] = powers([&parts.code, &parts.rest]);
-        let spectrum = |bins| Spectrum {
+        let spectrum = |bins| PowerSpectrum {
             bins,
             bin_hz: sample_rate / parts.step / (2 * (rest.len() - 1)) as f64,
             resolution_hz: sample_rate / parts.step / parts.rest.len() as f64,
@@ -177,7 +177,7 @@ impl Separated {
 
 /// How the residual's levels go with the code's, in bands up to twice the bit rate: their
 /// correlation, and the slope of one against the other.
-fn likeness(code: &Spectrum, rest: &Spectrum, bit_hz: f64) -> (f64, f64) {
+fn likeness(code: &PowerSpectrum, rest: &PowerSpectrum, bit_hz: f64) -> (f64, f64) {
     const BANDS: usize = 16;
     let [code, rest] = [code, rest].map(|spectrum| {
         let width = 2.0 * bit_hz / BANDS as f64;

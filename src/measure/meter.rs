@@ -10,7 +10,7 @@ use super::dropouts::Dropouts;
 use super::edges::Timing;
 use super::events::Events;
 use super::fitted::Fitted;
-use super::history::{History, QualityPoint};
+use super::history::{QualityLog, QualityPoint};
 use super::labels::{Labels, WrongLabel};
 use super::sampled::{Sampled, mean, median, quantile};
 use super::shape::Shape;
@@ -138,7 +138,7 @@ pub struct Meter {
     continuity: Continuity,
     dropouts: Dropouts,
     labels: Labels,
-    history: History,
+    history: QualityLog,
     latest_snr_db: [f64; 2],
     late_frames: u64,
 }
@@ -165,7 +165,7 @@ impl Meter {
             continuity: Continuity::new(sample_rate),
             dropouts: Dropouts::default(),
             labels: Labels::default(),
-            history: History::new(sample_rate),
+            history: QualityLog::new(sample_rate),
             latest_snr_db: [BEST_SNR_DB; 2],
             late_frames: 0,
         })

@@ -16,7 +16,7 @@ const HUM_HARMONICS: u32 = 3;
 
 /// The power in each bin from 0 Hz up, under a Hann window.
 #[derive(Clone, Copy)]
-pub(super) struct Spectrum<'a> {
+pub(super) struct PowerSpectrum<'a> {
     pub(super) bins: &'a [f64],
     pub(super) bin_hz: f64,
     /// One over the window's length. It is more than `bin_hz` if zeros were added.
@@ -34,7 +34,7 @@ pub(super) struct Mains {
     pub(super) is_buzz: bool,
 }
 
-impl Spectrum<'_> {
+impl PowerSpectrum<'_> {
     pub(super) fn total(&self) -> f64 {
         self.bins.iter().sum::<f64>().max(f64::MIN_POSITIVE)
     }

@@ -22,14 +22,14 @@ pub(super) struct Point {
 
 /// The curve at one point, and the covariance of `y` and `slope` in units of a point's variance.
 #[derive(Clone, Copy)]
-struct State {
+struct Estimate {
     at: Point,
     yy: f64,
     ys: f64,
     ss: f64,
 }
 
-impl State {
+impl Estimate {
     fn first(at: Point) -> Self {
         Self { at, yy: 1.0, ys: 0.0, ss: 1e4 }
     }
@@ -81,7 +81,7 @@ impl State {
 pub(super) fn likeliest_freedom(mut points: impl Iterator<Item = Point>, error: Range<f64>) -> f64 {
     struct Trial {
         freedom: f64,
-        state: State,
+        state: Estimate,
         misses: f64,
         spreads: f64,
     }
@@ -89,7 +89,7 @@ pub(super) fn likeliest_freedom(mut points: impl Iterator<Item = Point>, error: 
     // From a curve that averages a hundred points to one that passes through each.
     let mut trials: [Trial; 13] = core::array::from_fn(|index| {
         let freedom = 10_f64.powi(index as i32 - 8);
-        Trial { freedom, state: State::first(first), misses: 0.0, spreads: 0.0 }
+        Trial { freedom, state: Estimate::first(first), misses: 0.0, spreads: 0.0 }
     });
     let mut count = 0.0;
     for (index, point) in points.enumerate() {
@@ -117,7 +117,7 @@ pub(super) struct Spline<I> {
     freedom: f64,
     outer_slope: f64,
     /// Points that wait for those after them.
-    waiting: VecDeque<State>,
+    waiting: VecDeque<Estimate>,
     /// The first is the last that lies before the latest `x` asked for.
     smoothed: VecDeque<Point>,
 }
@@ -126,7 +126,7 @@ impl<I: Iterator<Item = Point>> Spline<I> {
     /// The points must come in order of `x`; beyond them the curve has `outer_slope`.
     /// Gives `None` if there are none.
     pub(super) fn new(mut points: I, freedom: f64, outer_slope: f64) -> Option<Self> {
-        let waiting = VecDeque::from([State::first(points.next()?)]);
+        let waiting = VecDeque::from([Estimate::first(points.next()?)]);
         Some(Self { points, freedom, outer_slope, waiting, smoothed: VecDeque::new() })
     }
 

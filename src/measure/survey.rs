@@ -8,7 +8,7 @@ use core::ops::Range;
 use biphase_fft::RealToComplex;
 
 use super::sampled::{Sampled, mean, quantile};
-use super::spectrum::Spectrum;
+use super::spectrum::PowerSpectrum;
 use super::{hann, power_to_db};
 use crate::SettingError;
 use crate::setting::check_sample_rate;
@@ -201,7 +201,7 @@ impl Survey {
 
     fn content(&self, bin_hz: f64) -> Content {
         let seconds = (self.samples as f64).min(self.fft.len() as f64) / self.sample_rate;
-        let spectrum = Spectrum { bins: &self.bins, bin_hz, resolution_hz: seconds.recip() };
+        let spectrum = PowerSpectrum { bins: &self.bins, bin_hz, resolution_hz: seconds.recip() };
         let rms_dbfs = power_to_db(self.energy / self.samples as f64);
         let level = |share| quantile(self.powers.items().iter().copied(), share).map(power_to_db);
         // The mean catches one loud event in a quiet recording, which the quantiles pass over.
@@ -228,7 +228,7 @@ impl Survey {
 }
 
 /// Whether more of the power lies in code's band than a telephone's filter leaves there of noise.
-fn is_like_code(spectrum: &Spectrum) -> bool {
+fn is_like_code(spectrum: &PowerSpectrum) -> bool {
     const SHARE: f64 = 0.7;
     let [ltc, blocks] = CODE_HZ.map(|band| spectrum.power_in(band) / spectrum.total());
     // The band of blocks is wider, and holds as much of that noise.

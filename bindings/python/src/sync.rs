@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use biphase_media::sync::{Cards, Options, Timeline, TimelineFormat};
-use biphase_media::{Error, ErrorKind, Offset, Output, Result};
+use biphase_media::sync::{Cards, Options, Timeline};
+use biphase_media::{Error, ErrorKind, Offset, Result};
 use pyo3::prelude::*;
 
 use crate::errors::of_media;
@@ -65,12 +65,7 @@ fn make(
     replace: bool,
     cancellation: Cancellation,
 ) -> Result<TimelineRow> {
-    // The outputs are checked first, since reading the cards may take long.
-    let (inputs, mut outputs) = (cards.inputs(), Vec::new());
-    for path in paths {
-        inputs.refuse(path)?;
-        outputs.push((path, TimelineFormat::of_path(path)?, Output::create(path, replace)?));
-    }
+    let outputs = cards.create_outputs(paths, replace)?;
     let timeline = cards.read(move |_| cancellation.check())?;
     if timeline.devices.is_empty() {
         let first =
@@ -79,15 +74,8 @@ fn make(
         return Err(Error::new(ErrorKind::NoCode, message));
     }
     let mut warnings = Vec::new();
-    for (path, format, mut out) in outputs {
-        timeline.write(
-            format,
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            &mut out,
-        )?;
-        out.finish()?;
-        let cautions = timeline.cautions(format).into_iter();
-        warnings.extend(cautions.map(|caution| format!("{}: {caution}", path.display())));
+    for output in outputs {
+        warnings.extend(output.write(&timeline)?);
     }
     Ok(row_of(&timeline, warnings))
 }

@@ -10,7 +10,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::value;
-use crate::input::Opened;
+use crate::input::OpenMedia;
 
 const ENCODINGS: [(&str, Encoding); 6] = [
     ("u8", Encoding::U8),
@@ -47,8 +47,8 @@ pub struct RawFlags {
 
 impl RawFlags {
     /// Opens a file, or standard input if `path` is `-`.
-    pub fn open(&self, path: &Path) -> Result<Opened> {
-        Ok(Opened::new(path, self.format())?)
+    pub fn open(&self, path: &Path) -> Result<OpenMedia> {
+        Ok(OpenMedia::new(path, self.format())?)
     }
 
     /// The format of headerless audio, if the flags name one.

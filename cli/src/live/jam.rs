@@ -10,9 +10,9 @@ use super::cue::Cue;
 use super::flags::{DeviceFlags, FollowFlags, KeyFlags, Latency, Offset};
 use super::link::Link;
 use super::receiver::Receiver;
-use super::show::inlet::InletFlags;
+use super::show::InletFlags;
 use super::show::{Show, ShowFlags};
-use super::stream::{Output, Timeline};
+use super::stream::{OutputStream, Timeline};
 use super::trend::{HOST_RATE, Map, Trend, host_now};
 use super::view::{Tone, View};
 use super::watchdog::Watchdog;
@@ -72,7 +72,7 @@ pub struct Args {
 }
 
 impl Args {
-    fn open_output(&self) -> Result<Link<Output>> {
+    fn open_output(&self) -> Result<Link<OutputStream>> {
         let mut request = self.device.request("jam", Direction::Output);
         if self.out_host.is_some() {
             // The input's device and buffer mean nothing to another host.
@@ -84,7 +84,9 @@ impl Args {
         request.sample_rate = self.out_sample_rate.or(request.sample_rate);
         let mut settings = generate::Settings::default();
         (settings.level_dbfs, settings.standard) = (self.level, self.follow.standard);
-        Link::open(request, Request::open, move |card, health| Output::new(card, health, settings))
+        Link::open(request, Request::open, move |card, health| {
+            OutputStream::new(card, health, settings)
+        })
     }
 }
 
@@ -155,7 +157,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn view(receiver: &Receiver, sent: Option<Clock>, link: &Link<Output>, args: &Args) -> View {
+fn view(receiver: &Receiver, sent: Option<Clock>, link: &Link<OutputStream>, args: &Args) -> View {
     let mut view = receiver.view();
     let incoming = std::mem::replace(&mut view.time, sent.map(|clock| clock.time_at(host_now()).0));
     view.field("Incoming", incoming);
@@ -186,7 +188,7 @@ impl Bridge {
     fn clock(
         &mut self,
         receiver: &mut Receiver,
-        output: &Output,
+        output: &OutputStream,
         latency: Latency,
     ) -> Option<Clock> {
         let Some((clock, input)) = receiver.on_samples() else {
@@ -196,7 +198,7 @@ impl Bridge {
         Some(self.map(input, output)?.delayed(-latency.seconds(input.sample_rate)).clock(clock?))
     }
 
-    fn map(&mut self, input: &Timeline, output: &Output) -> Option<Map> {
+    fn map(&mut self, input: &Timeline, output: &OutputStream) -> Option<Map> {
         if !self.shares_cycles {
             return Some(input.to_host()?.then(&output.timeline.to_host()?.inverse()));
         }
@@ -249,7 +251,7 @@ impl Once {
     fn clock(
         &mut self,
         input: Option<Clock>,
-        output: &Output,
+        output: &OutputStream,
         console: &mut Console,
     ) -> Option<Clock> {
         let to_host = output.timeline.to_host()?;

@@ -1,25 +1,17 @@
 //! Keeps a device or a port open: notices when it goes, and opens it again when it returns.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
 use super::console::Console;
+use super::running::Running;
 
 /// The time between tries at something that has gone.
 const RETRY: Duration = Duration::from_millis(500);
 /// How long what has failed is left before it is closed. JACK's library deadlocks if a client is
 /// closed while it is still taking in the notices of a server that is shutting down.
 const LINGER: Duration = Duration::from_secs(1);
-
-/// Something that works by itself until it is dropped.
-pub trait Running {
-    /// Why it has stopped, if it has.
-    fn fault(&mut self) -> Option<String>;
-}
 
 /// What runs, and the command's end of it. A new pair is made at each opening.
 pub type Opened<T> = (Box<dyn Running>, T);
@@ -78,41 +70,5 @@ impl<T> Kept<T> {
 
     pub fn name(&self) -> &str {
         &self.name
-    }
-}
-
-/// A thread that takes a step again and again, until one fails. Each step must wait a little.
-pub struct Worker {
-    stop: Arc<AtomicBool>,
-    thread: Option<JoinHandle<Result<()>>>,
-}
-
-impl Worker {
-    pub fn start(mut step: impl FnMut() -> Result<()> + Send + 'static) -> Box<Self> {
-        let stop = Arc::new(AtomicBool::new(false));
-        let stopped = stop.clone();
-        let thread = thread::spawn(move || {
-            while !stopped.load(Relaxed) {
-                step()?;
-            }
-            Ok(())
-        });
-        Box::new(Self { stop, thread: Some(thread) })
-    }
-}
-
-impl Running for Worker {
-    fn fault(&mut self) -> Option<String> {
-        match self.thread.take_if(|thread| thread.is_finished())?.join() {
-            Ok(result) => result.err().map(|error| error.to_string()),
-            Err(_) => Some("its thread failed".into()),
-        }
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        self.stop.store(true, Relaxed);
-        let _ = self.thread.take().map(JoinHandle::join);
     }
 }

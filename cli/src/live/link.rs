@@ -10,7 +10,8 @@ use anyhow::{Context, Result};
 
 use super::callback::{Health, Processor};
 use super::card::{Card, Host, Request};
-use super::kept::{Kept, Opened, Running};
+use super::kept::{Kept, Opened};
+use super::running::Running;
 use crate::exit;
 
 /// A stream with no block for this long has gone without saying so.

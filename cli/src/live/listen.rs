@@ -12,7 +12,7 @@ use super::console::{self, Console};
 use super::cue::Cue;
 use super::flags::{DeviceFlags, FollowFlags, KeyFlags};
 use super::receiver::Receiver;
-use super::show::inlet::InletFlags;
+use super::show::InletFlags;
 use super::show::{Show, ShowFlags};
 use super::trend::{HOST_RATE, host_now};
 use super::watchdog::Watchdog;
@@ -64,12 +64,12 @@ pub fn run(args: Args) -> Result<Outcome> {
     let mut receiver = Receiver::open("listen", &args.device, &args.inlet, &args.follow)?;
     let mut show = Show::open(&args.show, &args.device)?;
     let mut console = Console::open("listen", &args.keys, format.is_none())?;
-    let mut printer =
-        format.map(|format| Printer::start(format, receiver.device_name(), args.follow.standard));
+    let mut printer = format
+        .map(|format| RecordWriter::start(format, receiver.device_name(), args.follow.standard));
     console.log(format_args!("listening on {}", receiver.device_name()));
     while console.tick()
         && !receiver.is_over()?
-        && !printer.as_ref().is_some_and(Printer::has_failed)
+        && !printer.as_ref().is_some_and(RecordWriter::has_failed)
     {
         watchdog.feed();
         while let Some(key) = console.key() {
@@ -86,18 +86,18 @@ pub fn run(args: Args) -> Result<Outcome> {
     drop((show, console));
     let outcome = receiver.finish();
     watchdog.await_signal_only();
-    printer.map(Printer::finish).transpose()?;
+    printer.map(RecordWriter::finish).transpose()?;
     outcome
 }
 
 /// Writes records from a thread of its own, so that a slow reader holds nothing else up.
-struct Printer {
+struct RecordWriter {
     queue: SyncSender<(usize, Frame, Timestamp)>,
     thread: JoinHandle<Result<()>>,
     dropped: u64,
 }
 
-impl Printer {
+impl RecordWriter {
     fn start(format: Format, device: &str, standard: Option<Standard>) -> Self {
         let (queue, waiting) = sync_channel(QUEUE);
         let device = device.to_owned();

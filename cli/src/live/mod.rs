@@ -16,6 +16,7 @@ mod card;
 pub mod cue;
 mod kept;
 mod link;
+mod running;
 mod stream;
 mod trend;
 

@@ -13,7 +13,7 @@ use super::kept::Kept;
 use super::link::Link;
 use super::show::osc::{self, Order};
 use super::show::{Show, ShowFlags, address};
-use super::stream::Output;
+use super::stream::OutputStream;
 use super::transport::{Transport, Wall};
 use super::trend::{HOST_RATE, Map, host_now};
 use super::view::{Tone, View};
@@ -73,13 +73,13 @@ enum Pause {
 }
 
 impl Args {
-    fn open_output(&self, settings: generate::Settings) -> Result<Link<Output>> {
+    fn open_output(&self, settings: generate::Settings) -> Result<Link<OutputStream>> {
         let request = self.device.request("play", Direction::Output);
         let make = move |card: &Card, health| {
             let mut settings = settings;
             settings.sample_rate = card.sample_rate;
             check_bit_length(settings)?;
-            Output::new(card, health, settings)
+            OutputStream::new(card, health, settings)
         };
         if self.no_audio {
             self.device.expect_no_card("--no-audio")?;
@@ -125,7 +125,8 @@ pub fn run(args: Args) -> Result<Outcome> {
             output.timeline.catch_up();
         }
         // Until its timestamps have settled, an output is as good as away.
-        let delay = |output: &Output| args.device.latency.seconds(output.timeline.sample_rate);
+        let delay =
+            |output: &OutputStream| args.device.latency.seconds(output.timeline.sample_rate);
         let ready = link
             .kept
             .side()
@@ -196,7 +197,7 @@ impl Player {
         mut settings: generate::Settings,
         frames: Option<u64>,
         to_host: Map,
-        output: &Output,
+        output: &OutputStream,
     ) -> Result<Self> {
         settings.sample_rate = output.timeline.sample_rate;
         let (start, next) = (args.generator.time.start.clone(), output.earliest_cue().ceil());
@@ -218,7 +219,7 @@ impl Player {
         })
     }
 
-    fn follow(&mut self, output: Option<(Map, &Output)>) {
+    fn follow(&mut self, output: Option<(Map, &OutputStream)>) {
         let Some((to_host, output)) = output else {
             self.heard = self.to_host.inverse().position(host_now());
             self.next = self.heard;
@@ -298,7 +299,7 @@ impl Player {
         &self,
         settings: &generate::Settings,
         channel: Option<usize>,
-        link: &Link<Output>,
+        link: &Link<OutputStream>,
     ) -> View {
         let mut view = match (self.transport.is_paused(), self.transport.follows_time_of_day()) {
             (true, _) => View::new("paused", Tone::Caution),

@@ -9,8 +9,9 @@ use super::console::Console;
 use super::flags::{DeviceFlags, FollowFlags, Latency};
 use super::kept::Kept;
 use super::link::Link;
-use super::show::inlet::{Inlet, InletFlags};
-use super::stream::{Input, Timeline};
+use super::show::InletFlags;
+use super::show::inlet::Inlet;
+use super::stream::{InputStream, Timeline};
 use super::tracker::{Report, Tracker};
 use super::trend::{HOST_RATE, Map, host_now};
 use super::tuner::Tuner;
@@ -20,12 +21,12 @@ use crate::flags::Length;
 use crate::record::rounded;
 use crate::text::count;
 
-enum Source {
-    Card(Box<Link<(Input, Tuner)>>, Vec<f32>),
+enum Feed {
+    Card(Box<Link<(InputStream, Tuner)>>, Vec<f32>),
     Messages(Box<Kept<Inlet>>),
 }
 
-impl Source {
+impl Feed {
     /// The tracker, and the way from its positions to the host's line, unless the input is away.
     fn tracker(&mut self, latency: Latency) -> Option<(&mut Tracker, Map)> {
         let (tracker, to_host) = match self {
@@ -71,7 +72,7 @@ fn early(to_host: Map, latency: Latency) -> Map {
 }
 
 pub struct Receiver {
-    source: Source,
+    source: Feed,
     flags: FollowFlags,
     latency: Latency,
     duration: Option<Length>,
@@ -105,15 +106,15 @@ impl Receiver {
         let rate = Rate::Fps30;
         flags.freewheel.seconds(rate)?;
         device.duration.as_ref().map(|duration| duration.seconds(rate)).transpose()?;
-        let source = if let Some(inlet) = Inlet::open(inlet, device.host, &device.name(command))? {
-            Source::Messages(Box::new(inlet))
+        let source = if let Some(inlet) = inlet.open(device.host, &device.name(command))? {
+            Feed::Messages(Box::new(inlet))
         } else {
             let (request, only) = (device.request(command, Direction::Input), device.channel);
             let link = Link::open(request, Request::open, move |card, health| {
-                let (input, processor) = Input::new(card, health);
+                let (input, processor) = InputStream::new(card, health);
                 Ok(((input, Tuner::new(card.sample_rate, card.channels, only)?), processor))
             });
-            Source::Card(Box::new(link?), Vec::new())
+            Feed::Card(Box::new(link?), Vec::new())
         };
         Ok(Self {
             source,
@@ -145,7 +146,7 @@ impl Receiver {
         mut each: impl FnMut(usize, &Frame, f64),
     ) -> Result<()> {
         let (before, freewheel) = (self.state, self.flags.freewheel.seconds(self.rate)?);
-        if let Source::Card(link, _) = &mut self.source
+        if let Feed::Card(link, _) = &mut self.source
             && let Some((_, tuner)) = link.kept.side()
         {
             tuner.chooser.set_wait(freewheel)?;
@@ -246,23 +247,23 @@ impl Receiver {
     /// The clock on the input's own line of samples, if it has one, and where that lies in time.
     pub fn on_samples(&mut self) -> Option<(Option<Clock>, &Timeline)> {
         match &mut self.source {
-            Source::Card(link, _) => {
+            Feed::Card(link, _) => {
                 link.kept.side().map(|(input, tuner)| (tuner.tracker.clock(), &input.timeline))
             }
-            Source::Messages(kept) => kept
+            Feed::Messages(kept) => kept
                 .side()
                 .and_then(|inlet| Some((inlet.tracker.clock(), inlet.timeline.as_ref()?))),
         }
     }
 
-    fn card(&self) -> Option<&Link<(Input, Tuner)>> {
-        if let Source::Card(link, _) = &self.source { Some(link) } else { None }
+    fn card(&self) -> Option<&Link<(InputStream, Tuner)>> {
+        if let Feed::Card(link, _) = &self.source { Some(link) } else { None }
     }
 
     pub fn device_name(&self) -> &str {
         match &self.source {
-            Source::Card(link, _) => link.kept.name(),
-            Source::Messages(kept) => kept.name(),
+            Feed::Card(link, _) => link.kept.name(),
+            Feed::Messages(kept) => kept.name(),
         }
     }
 

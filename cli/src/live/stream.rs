@@ -71,13 +71,13 @@ impl Timeline {
     }
 }
 
-pub struct Input {
+pub struct InputStream {
     pub timeline: Timeline,
     pub channels: usize,
     samples: HeapCons<f32>,
 }
 
-impl Input {
+impl InputStream {
     pub fn new(card: &Card, health: Arc<Health>) -> (Self, Processor) {
         let (capture, stamps, samples) = Capture::new(card.sample_rate, card.channels, health);
         let timeline = Timeline::new(card.sample_rate, stamps);
@@ -93,14 +93,14 @@ impl Input {
     }
 }
 
-pub struct Output {
+pub struct OutputStream {
     pub timeline: Timeline,
     pub cues: CueSender,
     /// When it was opened, on the host's line. It tells one opening of a device from the next.
     pub opened: f64,
 }
 
-impl Output {
+impl OutputStream {
     pub fn new(
         card: &Card,
         health: Arc<Health>,

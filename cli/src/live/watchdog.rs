@@ -13,10 +13,10 @@ const LOOK: Duration = Duration::from_millis(250);
 /// seconds, since the whole process may have been suspended.
 const HUNG: u32 = 24;
 
-pub struct Watchdog(Arc<Shared>);
+pub struct Watchdog(Arc<Activity>);
 
 #[derive(Default)]
-struct Shared {
+struct Activity {
     idle_looks: AtomicU32,
     is_only_writing: AtomicBool,
 }
@@ -25,7 +25,7 @@ impl Watchdog {
     /// It acts after a signal, or once so many seconds have passed.
     pub fn start(seconds: Option<f64>) -> Self {
         let (shared, started, stop) =
-            (Arc::<Shared>::default(), Instant::now(), interrupt::stop_flag());
+            (Arc::<Activity>::default(), Instant::now(), interrupt::stop_flag());
         let watched = Arc::downgrade(&shared);
         thread::spawn(move || {
             while let Some(shared) = watched.upgrade() {

@@ -9,7 +9,7 @@ use biphase_media::{Picture, drift_ppm};
 use serde_json::{Value, json};
 
 use super::overview::{Row, overlaps};
-use super::report::Report;
+use super::report::FileReport;
 use crate::record::{flag_names, rounded};
 
 /// Clips that all begin at one time would list the square of their number.
@@ -41,7 +41,7 @@ fn indented(value: &Value, line_break: &str) -> String {
     format!("{value:#}").replace('\n', line_break)
 }
 
-pub fn of_report(report: &Report) -> Value {
+pub fn of_report(report: &FileReport) -> Value {
     let (found, tally) = (&report.found, &report.found.tally);
     let (main, first) = (tally.longest_run(), tally.runs().first().map(Run::first));
     let (user_bits, more_user_bits) = tally.user_bits();
@@ -93,7 +93,7 @@ fn of_moment(moment: Moment) -> Value {
     })
 }
 
-fn of_stored(report: &Report) -> Option<Value> {
+fn of_stored(report: &FileReport) -> Option<Value> {
     let stored = report.stored?;
     let moment = report.stored_moment().filter(|_| stored.label.is_none());
     let (label, label_seconds) = stored.label.unzip();

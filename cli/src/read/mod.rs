@@ -25,7 +25,7 @@ use crate::video::Dialects;
 use crate::{input, progress};
 use overview::Row;
 use pictures::Listing;
-use report::Report;
+use report::FileReport;
 
 /// A file's records wait for their turn in memory up to this size, and then on disk.
 const SPOOL_BYTES: usize = 256 << 10;
@@ -194,10 +194,10 @@ impl Args {
 }
 
 /// Reads each wanted channel of one file, and writes its records as they come.
-fn read(args: &Args, media: &mut Media, out: &mut impl Write) -> Result<Vec<Report>> {
+fn read(args: &Args, media: &mut Media, out: &mut impl Write) -> Result<Vec<FileReport>> {
     // A video with no sound is listed by the time in its metadata, if it has one.
     if let Some(reading) = Reading::silent(media).filter(|reading| reading.stored.is_some()) {
-        return Ok(vec![Report::new(reading, Dialects::default().finish(), args.standard)]);
+        return Ok(vec![FileReport::new(reading, Dialects::default().finish(), args.standard)]);
     }
     let channels = args.channels(media)?;
     let several = channels.len() > 1;
@@ -248,7 +248,7 @@ fn read(args: &Args, media: &mut Media, out: &mut impl Write) -> Result<Vec<Repo
             media.take_warnings();
             bail!("{}: it is cut short; {}", media.name, found.absence());
         }
-        reports.push(Report::new(Reading::new(media, found), dialects.finish(), args.standard));
+        reports.push(FileReport::new(Reading::new(media, found), dialects.finish(), args.standard));
     }
     out.flush()?;
     Ok(reports)
@@ -273,7 +273,7 @@ impl Printer {
         Ok(Self { out, format: args.format, many, rows, json, any_code: false, any_failure: false })
     }
 
-    fn print(&mut self, reports: &[Report]) -> Result<()> {
+    fn print(&mut self, reports: &[FileReport]) -> Result<()> {
         for report in reports {
             progress::suspend(|| {
                 match self.format {

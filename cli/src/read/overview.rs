@@ -7,7 +7,7 @@ use biphase::Timecode;
 use biphase_media::overlap::{Coverage, Overlap};
 use biphase_media::quality;
 
-use super::report::Report;
+use super::report::FileReport;
 use super::summary::describe_drift;
 use crate::record::rounded;
 use crate::text::{duration, table};
@@ -22,7 +22,7 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn of(report: &Report) -> Self {
+    pub fn of(report: &FileReport) -> Self {
         Self::of_code(report)
             .or_else(|| Self::of_metadata(report))
             .unwrap_or_else(|| Self::without_time(&report.found.name, lack(report)))
@@ -34,7 +34,7 @@ impl Row {
         Self { cells, coverage: Coverage::default() }
     }
 
-    fn of_code(report: &Report) -> Option<Self> {
+    fn of_code(report: &FileReport) -> Option<Self> {
         let tally = &report.found.tally;
         let (main, whole) =
             (tally.longest_run()?, (report.start()?.timecode, report.end()?.timecode));
@@ -60,7 +60,7 @@ impl Row {
     }
 
     /// A sound recorder's file has its time in its metadata, and belongs in the same list.
-    fn of_metadata(report: &Report) -> Option<Self> {
+    fn of_metadata(report: &FileReport) -> Option<Self> {
         let coverage = Coverage::of(report);
         let [rate, start, end] = match report.stored?.label {
             Some((label, _)) => {
@@ -80,7 +80,7 @@ impl Row {
     }
 }
 
-fn lack(report: &Report) -> &'static str {
+fn lack(report: &FileReport) -> &'static str {
     if report.channels == 0 { "no audio" } else { "no code" }
 }
 

@@ -17,7 +17,7 @@ pub enum Listing {
     Subtitles(Lookup),
     /// For a file with no pictures, each frame is a subtitle.
     FrameSubtitles {
-        cues: Cues,
+        cues: Subtitles,
         sample_rate: f64,
     },
 }
@@ -30,7 +30,9 @@ impl Listing {
     pub fn subtitles(media: &Media, sample_rate: u32) -> Self {
         match media.contents.picture {
             Some(_) => Self::Subtitles(Lookup::new(sample_rate)),
-            None => Self::FrameSubtitles { cues: Cues::default(), sample_rate: sample_rate.into() },
+            None => {
+                Self::FrameSubtitles { cues: Subtitles::default(), sample_rate: sample_rate.into() }
+            }
         }
     }
 
@@ -55,7 +57,7 @@ impl Listing {
                 }
             }
             Self::Subtitles(lookup) => {
-                let mut cues = Cues::default();
+                let mut cues = Subtitles::default();
                 for picture in Pictures::of(media)?.times(&lookup) {
                     let Some(SampleTime { moment, basis, .. }) = picture.time else { continue };
                     let text = match basis {
@@ -84,11 +86,11 @@ fn write_row(out: &mut impl Write, opening: &str, picture: &PictureTime) -> io::
 
 /// Numbers and writes SubRip subtitles.
 #[derive(Default)]
-pub struct Cues {
+pub struct Subtitles {
     written: u64,
 }
 
-impl Cues {
+impl Subtitles {
     fn write(&mut self, out: &mut impl Write, seconds: [f64; 2], text: &str) -> io::Result<()> {
         // Players cut a picture's time down to milliseconds, and a rounding error can take one more.
         // So each subtitle begins strictly before its picture, or that picture could show the last.

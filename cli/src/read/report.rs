@@ -10,13 +10,13 @@ use crate::record::flags;
 use crate::video::slate::Decoded;
 
 /// A reading, and what its user bits say under the standard that the user named.
-pub struct Report {
+pub struct FileReport {
     reading: Reading,
     pub dialects: Decoded,
     pub standard: Option<Standard>,
 }
 
-impl Report {
+impl FileReport {
     pub fn new(mut reading: Reading, dialects: Decoded, standard: Option<Standard>) -> Self {
         reading.warnings.extend(reading.disagreement());
         Self { reading, dialects, standard }
@@ -49,7 +49,7 @@ impl Report {
     }
 }
 
-impl Deref for Report {
+impl Deref for FileReport {
     type Target = Reading;
 
     fn deref(&self) -> &Reading {

@@ -7,14 +7,14 @@ use biphase::run::{Motion, Run};
 use biphase_media::scan::{Gap, Tally};
 use biphase_media::{Picture, drift_ppm, quality};
 
-use super::report::Report;
+use super::report::FileReport;
 use crate::record::{flag_names, rounded};
 use crate::text::{self, count, duration, printable, table};
 
 /// More runs or gaps than this are left to `--format json`.
 const MOST_SHOWN: usize = 20;
 
-pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+pub fn write(out: &mut impl Write, report: &FileReport) -> io::Result<()> {
     writeln!(out, "{}: {}", printable(&report.found.name), printable(describe_file(report)))?;
     let mut items = code_items(report).unwrap_or_else(|| vec![("Code", vec!["none".into()])]);
     items.push(("Picture", report.picture.iter().map(describe_picture).collect()));
@@ -22,7 +22,7 @@ pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
     text::write_items(out, items)
 }
 
-fn describe_file(report: &Report) -> String {
+fn describe_file(report: &FileReport) -> String {
     let (container, tracks, length) =
         (&report.container, report.tracks, duration(report.seconds()));
     let Some((format, encoding)) = report.format.zip(report.encoding()) else {
@@ -36,7 +36,7 @@ fn describe_file(report: &Report) -> String {
 }
 
 /// The labelled lines about the code, if there is any.
-fn code_items(report: &Report) -> Option<Vec<(&'static str, Vec<String>)>> {
+fn code_items(report: &FileReport) -> Option<Vec<(&'static str, Vec<String>)>> {
     let tally = &report.found.tally;
     let (main, first) = (tally.longest_run()?, tally.runs().first()?.first());
     let code = if main.first().code == Code::Ltc { "LTC" } else { "film blocks (type B)" };
@@ -59,7 +59,7 @@ fn code_items(report: &Report) -> Option<Vec<(&'static str, Vec<String>)>> {
     Some(items)
 }
 
-fn describe_channel(report: &Report) -> String {
+fn describe_channel(report: &FileReport) -> String {
     let others: Vec<String> = report.found.others.iter().map(|c| (c + 1).to_string()).collect();
     match others.is_empty() {
         true => (report.found.channel + 1).to_string(),
@@ -76,7 +76,7 @@ pub fn describe_drift(run: &Run) -> String {
     }
 }
 
-fn describe_user_bits(report: &Report) -> String {
+fn describe_user_bits(report: &FileReport) -> String {
     let (values, more) = report.found.tally.user_bits();
     let mut listed: Vec<String> = values.iter().map(ToString::to_string).collect();
     let text = match report.user_texts() {
@@ -92,7 +92,7 @@ fn describe_user_bits(report: &Report) -> String {
     listed.join(", ") + if more { " and others" } else { "" }
 }
 
-fn describe_runs(report: &Report) -> Vec<String> {
+fn describe_runs(report: &FileReport) -> Vec<String> {
     let tally = &report.found.tally;
     let seconds = |position: f64| position.max(0.0) / f64::from(report.found.sample_rate);
     let rows = tally.runs().iter().take(MOST_SHOWN).zip(1..).map(|(run, number)| {
@@ -150,7 +150,7 @@ fn describe_delay(seconds: f64) -> String {
     if rounded(seconds, 3) == 0.0 { String::new() } else { format!(", from {seconds:.3} s") }
 }
 
-fn describe_stored(report: &Report) -> Option<String> {
+fn describe_stored(report: &FileReport) -> Option<String> {
     let stored = report.stored?;
     let time = match (stored.label, report.stored_moment()) {
         (Some((label, at)), _) => {

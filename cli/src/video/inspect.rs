@@ -11,7 +11,7 @@ use clap::ValueEnum;
 use serde_json::Value;
 
 use super::Dialects;
-use super::parse::{self, Options, Source};
+use super::parse::{self, Options, Overview};
 use super::rate::VideoRate;
 use super::record::{Kind, Record};
 use super::rp215::Groups;
@@ -135,7 +135,7 @@ impl Summary {
             return;
         }
         self.rate = self.rate.or(record.timecode.map(|_| record.video_rate()));
-        let key = (record.sighting.stream.clone(), record.meaning.kind);
+        let key = (record.detection.stream.clone(), record.meaning.kind);
         if self.tracks.len() < MOST_TRACKS || self.tracks.contains_key(&key) {
             self.tracks.entry(key).or_default().add(record);
         }
@@ -148,7 +148,7 @@ impl Summary {
         self.faults.iter().cloned().chain(more).collect()
     }
 
-    fn write(self, out: &mut impl Write, name: &str, source: &Source) -> io::Result<()> {
+    fn write(self, out: &mut impl Write, name: &str, source: &Overview) -> io::Result<()> {
         writeln!(out, "{}: {}", printable(name), source.form)?;
         let faults = self.faults();
         let rate = self.rate.map(|rate| {

@@ -36,7 +36,7 @@ pub struct Place(pub &'static str, pub u64);
 
 /// A signal, with what the file says about it.
 #[derive(Clone, Debug)]
-pub struct Sighting {
+pub struct Detection {
     pub place: Place,
     pub signal: Signal,
     /// Which of a capture's streams it is in.
@@ -52,7 +52,7 @@ pub struct Sighting {
     pub edit: Option<Word>,
 }
 
-impl Sighting {
+impl Detection {
     pub fn new(place: Place, signal: Signal) -> Self {
         Self {
             place,
@@ -133,9 +133,9 @@ pub struct Meaning {
 }
 
 impl Meaning {
-    pub fn of(sighting: &Sighting) -> Self {
-        let meaning = Self::of_signal(&sighting.signal);
-        Self { word: sighting.edit.or(meaning.word), ..meaning }
+    pub fn of(detection: &Detection) -> Self {
+        let meaning = Self::of_signal(&detection.signal);
+        Self { word: detection.edit.or(meaning.word), ..meaning }
     }
 
     pub fn of_signal(signal: &Signal) -> Self {
@@ -230,10 +230,10 @@ impl Meaning {
     }
 }
 
-/// A sighting, read at a frame rate.
+/// A detection, read at a frame rate.
 #[derive(Clone, Debug)]
 pub struct Record {
-    pub sighting: Sighting,
+    pub detection: Detection,
     pub meaning: Meaning,
     /// The word's own label, which above 30 fps is that of a pair of frames.
     pub timecode: Option<Timecode>,
@@ -248,7 +248,7 @@ impl Record {
         "flags", "valid", "fault", "detail", "words",
     ];
 
-    pub fn new(sighting: Sighting, mut meaning: Meaning, rate: Rate) -> Self {
+    pub fn new(detection: Detection, mut meaning: Meaning, rate: Rate) -> Self {
         // An ST 12-3 packet states its rate, but for the thousandth.
         let stated = meaning.high.map(|high| high.super_frame().rate());
         let fits = |stated: &Rate| stated.nominal() == rate.word_rate().nominal();
@@ -258,7 +258,7 @@ impl Record {
         if meaning.word.is_some() && timecode.is_none() {
             meaning.fault = Some(format!("the address does not exist at {rate} fps"));
         }
-        Self { sighting, meaning, timecode, rate }
+        Self { detection, meaning, timecode, rate }
     }
 
     /// The word and its address, if there is one.
@@ -286,27 +286,27 @@ impl Record {
 
     /// The place in full, for a message.
     pub fn whereabouts(&self) -> String {
-        let Sighting { place: Place(unit, number), line, .. } = self.sighting;
+        let Detection { place: Place(unit, number), line, .. } = self.detection;
         format!("{unit} {number}{}", line.map_or(String::new(), |n| format!(", video line {n}")))
     }
 
     /// A value for each of [`Record::COLUMNS`].
     pub fn values(&self) -> [Value; Self::COLUMNS.len()] {
-        let Self { sighting, meaning, .. } = self;
-        let (frame, Place(unit, number)) = (self.frame(), sighting.place);
+        let Self { detection, meaning, .. } = self;
+        let (frame, Place(unit, number)) = (self.frame(), detection.place);
         let marked = frame.filter(|_| meaning.kind.is_vitc());
         let marked = marked.map(|frame| Field::from_mark(frame.word.mark(self.rate, Standard::Tv)));
-        let words = match &sighting.signal {
+        let words = match &detection.signal {
             Signal::Packet(packet) => Some(packet.to_string()),
             Signal::Vitc(vitc) => Some(vitc.to_string()),
             Signal::Ltc(_) | Signal::Legacy(_) | Signal::Damage(_) => None,
         };
         [
             json!(format!("{unit} {number}")),
-            json!(sighting.stream.as_deref()),
-            json!(sighting.seconds.map(|seconds| rounded(seconds, 6))),
-            json!(sighting.line),
-            json!(marked.or(sighting.field).map(|field| 1 + u8::from(field.mark()))),
+            json!(detection.stream.as_deref()),
+            json!(detection.seconds.map(|seconds| rounded(seconds, 6))),
+            json!(detection.line),
+            json!(marked.or(detection.field).map(|field| 1 + u8::from(field.mark()))),
             json!(meaning.kind.to_string()),
             json!(self.label().unwrap_or_default()),
             json!(frame.map(|_| self.video_rate().to_string())),

@@ -41,17 +41,17 @@ impl Run {
 impl Replay {
     /// Takes the LTC of the file's first stream, or its VITC if there is more of that.
     pub fn open(path: &Path, rate: Option<Rate>) -> Result<Self> {
-        let (mut ltc, mut vitc) = (Timeline::default(), Timeline::default());
+        let (mut ltc, mut vitc) = (Placer::default(), Placer::default());
         let (mut stream, mut faults, mut first_fault) = (None::<Option<Arc<str>>>, 0, None);
         let mut edits = 0;
         let source = parse::read_file(path, Options { rate, width: None }, |record| {
-            edits += u64::from(record.sighting.edit.is_some());
+            edits += u64::from(record.detection.edit.is_some());
             if let Some(fault) = &record.meaning.fault {
                 faults += 1;
                 first_fault.get_or_insert_with(|| format!("{}: {fault}", record.whereabouts()));
             } else if record.timecode.is_some()
-                && *stream.get_or_insert_with(|| record.sighting.stream.clone())
-                    == record.sighting.stream
+                && *stream.get_or_insert_with(|| record.detection.stream.clone())
+                    == record.detection.stream
             {
                 if record.meaning.kind.is_vitc() { &mut vitc } else { &mut ltc }.add(&record)?;
             }
@@ -67,7 +67,7 @@ impl Replay {
                 "{name}: in {records} the edited columns were used, and not `words`"
             ));
         }
-        let Timeline { runs, start, .. } =
+        let Placer { runs, start, .. } =
             if vitc.words > ltc.words + 1 || ltc.words == 0 { vitc } else { ltc };
         let (Some(start), Some(last)) = (start, runs.last()) else {
             return Err(NoCode(format!("{name}: no time code found ({})", source.form)).into());
@@ -97,7 +97,7 @@ impl Replay {
 
 /// Gives each record its frame. There may be several records to a frame, or none.
 #[derive(Default)]
-struct Timeline {
+struct Placer {
     start: Option<Timecode>,
     runs: Vec<Run>,
     words: u64,
@@ -117,13 +117,14 @@ struct Slot {
     is_edited: bool,
 }
 
-impl Timeline {
+impl Placer {
     fn add(&mut self, record: &Record) -> Result<()> {
         let Some(frame) = record.frame() else { return Ok(()) };
-        let (Place(_, place), is_edited) = (record.sighting.place, record.sighting.edit.is_some());
+        let (Place(_, place), is_edited) =
+            (record.detection.place, record.detection.edit.is_some());
         let late =
             record.high_timecode().map_or(0.0, |it| f64::from(it.number()) / it.rate().fps());
-        let seconds = record.sighting.seconds.map(|seconds| seconds - late);
+        let seconds = record.detection.seconds.map(|seconds| seconds - late);
         let mark = frame.word.mark(record.rate, Standard::Tv);
         let mut slot = Slot {
             index: 0,

@@ -24,12 +24,12 @@ pub enum Anchor {
 }
 
 /// One stream's samples, interleaved.
-pub struct Decoded {
+pub struct Piped {
     ffmpeg: Running,
     warnings: Warnings,
 }
 
-impl Decoded {
+impl Piped {
     /// Opens audio stream number `number`, from 0.
     pub fn open(
         path: &Path,
@@ -59,7 +59,7 @@ impl Decoded {
     }
 }
 
-impl Read for Decoded {
+impl Read for Piped {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.ffmpeg.read(out)?;
         if count == 0 && !out.is_empty() {

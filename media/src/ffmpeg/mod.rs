@@ -3,7 +3,9 @@
 mod decode;
 mod probe;
 mod run;
+mod write;
 
-pub use decode::{Anchor, Decoded};
+pub use decode::{Anchor, Piped};
 pub use probe::{Probe, Stream};
-pub use run::{Running, command, url};
+pub use run::command;
+pub use write::write;

@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
 use crate::error::{Result, ensure, error};
-use crate::unfinished::{self, locked};
+use crate::lock::locked;
+use crate::unfinished;
 
 const CONTAINERS: &str = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,dv,eac3,flac,flv,gxf,\
     matroska,mov,mp3,mpeg,mpegts,mxf,nut,ogg,r3d,tta,w64,wav,wv";

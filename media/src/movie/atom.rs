@@ -3,8 +3,9 @@
 use std::io::{BufReader, Read};
 use std::ops::Range;
 
+use crate::bytes::field;
 use crate::error::{Error, Result, ensure, error};
-use crate::input::{Input, field};
+use crate::input::Input;
 
 const MOST_CHILDREN: usize = 4096;
 /// The largest atom that is loaded whole. Tables of samples are streamed, and have no limit.

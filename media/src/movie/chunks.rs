@@ -82,11 +82,11 @@ impl Layout {
     pub fn samples(&self, mut input: Input) -> Result<impl Read + Send + use<>> {
         let swapped_bytes = if self.big_endian { self.format.encoding.bytes() } else { 1 };
         let pieces = self.pieces(&mut input)?;
-        Ok(Chunks { pieces, input, swapped_bytes, ready: io::Cursor::default() })
+        Ok(ChunkReader { pieces, input, swapped_bytes, ready: io::Cursor::default() })
     }
 }
 
-struct Chunks<P> {
+struct ChunkReader<P> {
     pieces: P,
     input: Input,
     /// The bytes of each group of this size are turned round.
@@ -94,7 +94,7 @@ struct Chunks<P> {
     ready: io::Cursor<Vec<u8>>,
 }
 
-impl<P: Iterator<Item = Range<u64>>> Chunks<P> {
+impl<P: Iterator<Item = Range<u64>>> ChunkReader<P> {
     /// Loads the next piece, and says whether there was one.
     fn load(&mut self) -> io::Result<bool> {
         let Some(piece) = self.pieces.next() else { return Ok(false) };
@@ -113,7 +113,7 @@ impl<P: Iterator<Item = Range<u64>>> Chunks<P> {
     }
 }
 
-impl<P: Iterator<Item = Range<u64>>> Read for Chunks<P> {
+impl<P: Iterator<Item = Range<u64>>> Read for ChunkReader<P> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         match self.ready.read(out)? {
             0 if !out.is_empty() && self.load()? => self.ready.read(out),

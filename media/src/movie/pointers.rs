@@ -29,7 +29,7 @@ pub fn are_in(name: &Name) -> bool {
 
 /// The body of such an atom with its offsets moved. Fragments of the `replaced` tracks are freed.
 pub fn moved(atom: Atom, shift: Shift, replaced: &[u32], input: &mut Input) -> Result<Vec<u8>> {
-    let mut body = Body { bytes: atom.load(input)?, start: atom.start, shift };
+    let mut body = LoadedAtom { bytes: atom.load(input)?, start: atom.start, shift };
     match &atom.name {
         b"moof" => body.move_fragment(atom, replaced, input)?,
         b"mfra" => {
@@ -48,14 +48,14 @@ pub fn moved(atom: Atom, shift: Shift, replaced: &[u32], input: &mut Input) -> R
     Ok(body.bytes)
 }
 
-struct Body {
+struct LoadedAtom {
     bytes: Vec<u8>,
     /// Where the bytes lie in the original.
     start: u64,
     shift: Shift,
 }
 
-impl Body {
+impl LoadedAtom {
     fn move_fragment(&mut self, moof: Atom, replaced: &[u32], input: &mut Input) -> Result<()> {
         let mut has_freed = false;
         for traf in moof.children(input)?.0.into_iter().filter(|atom| atom.name == *b"traf") {

@@ -19,7 +19,7 @@ const ONE: u32 = 1 << 16;
 const NO_LANGUAGE: u32 = 0x55C4 << 16;
 
 /// A track with one sample, the number of the first picture. It opens the data that a copy adds.
-struct Track {
+struct TimecodeTrack {
     label: Label,
     /// The media's clock, and a frame and the whole in its ticks.
     timescale: u32,
@@ -38,7 +38,7 @@ pub fn stamp(
     reel: Option<&str>,
     input: &mut Input,
 ) -> Result<()> {
-    let track = Track::new(label, picture, movie.timescale);
+    let track = TimecodeTrack::new(label, picture, movie.timescale);
     let old = movie.of_kind(b"tmcd").next().map(|trak| trak.id);
     let id = old.map_or_else(|| take_id(index, movie, input), Ok)?;
     let traks = index.children()?.iter_mut().filter(|node| node.name == *b"trak");
@@ -86,7 +86,7 @@ fn refer(trak: &mut Node, id: u32, may_keep: bool, input: &mut Input) -> Result<
     if has_one && may_keep { Ok(()) } else { references.set(Node::words(b"tmcd", &[id]), b"tmcd") }
 }
 
-impl Track {
+impl TimecodeTrack {
     fn new(label: Label, picture: Picture, movie_timescale: u32) -> Self {
         let (timescale, frame_ticks) = match label.rate().ratio() {
             (frames, 1) => (100 * frames, 100),

@@ -16,14 +16,14 @@ const BLOCK_BYTES: usize = 128 << 10;
 #[derive(Debug)]
 pub struct Audio {
     name: String,
-    streams: Vec<Stream>,
+    streams: Vec<OpenTrack>,
     position: u64,
     length: Option<u64>,
     progress: Observer,
     warnings: Warnings,
 }
 
-struct Stream {
+struct OpenTrack {
     samples: Samples,
     format: Format,
     channels: Range<usize>,
@@ -36,7 +36,7 @@ struct Stream {
 /// The next samples of each open channel. Channels are numbered from 0 across the whole file.
 #[derive(Debug)]
 pub struct Block<'a> {
-    streams: &'a [Stream],
+    streams: &'a [OpenTrack],
     /// The position of the first sample.
     pub position: u64,
     /// The samples in each channel; never zero.
@@ -52,7 +52,7 @@ impl Audio {
     ) -> Self {
         let block = BLOCK_BYTES / tracks.iter().map(|(t, _)| t.format.stride()).sum::<usize>();
         let length = tracks.iter().try_fold(0, |most, (track, _)| Some(track.length?.max(most)));
-        let streams = tracks.into_iter().map(|(track, samples)| Stream {
+        let streams = tracks.into_iter().map(|(track, samples)| OpenTrack {
             samples,
             format: track.format,
             channels: track.channels(),
@@ -119,13 +119,13 @@ impl Drop for Audio {
     }
 }
 
-impl fmt::Debug for Stream {
+impl fmt::Debug for OpenTrack {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Stream").field("channels", &self.channels).finish_non_exhaustive()
     }
 }
 
-impl Stream {
+impl OpenTrack {
     /// Reads until `wanted` bytes or the end, and gives the number of whole samples in hand.
     fn fill(&mut self, wanted: usize) -> std::io::Result<usize> {
         self.buffer.copy_within(self.shown..self.filled, 0);

@@ -90,6 +90,12 @@ impl Media {
         self.progress = Observer(Some(Arc::new(callback)));
     }
 
+    /// Reports that work has come this far into the picture.
+    pub(crate) fn reached(&self, seconds: f64) -> Result<()> {
+        let whole = self.contents.picture.and_then(|picture| picture.seconds);
+        self.progress.done(seconds / whole.unwrap_or(f64::MAX))
+    }
+
     /// Refuses a video with no sound.
     pub(crate) fn need_audio(&self) -> Result<()> {
         ensure!(self.channels() > 0, NoAudio, "{}: it has no audio track", self.name);

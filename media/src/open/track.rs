@@ -101,7 +101,7 @@ impl Track {
             }
             Decoder::Ffmpeg(anchor) => {
                 let stream = (self.number, *anchor);
-                Box::new(ffmpeg::Decoded::open(origin.file()?, stream, self.format, warnings)?)
+                Box::new(ffmpeg::Piped::open(origin.file()?, stream, self.format, warnings)?)
             }
         };
         let [silence, skip, keep] = self.edit_samples().map(bytes);

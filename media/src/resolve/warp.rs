@@ -25,7 +25,7 @@ pub struct Warp<C> {
     /// The number of the last output sample, and its position. Those below 0 fill the filter.
     number: i64,
     position: f64,
-    source: Source,
+    source: Feed,
 }
 
 impl<C: FnMut(i64) -> f64> Warp<C> {
@@ -44,7 +44,7 @@ impl<C: FnMut(i64) -> f64> Warp<C> {
             steps: mean_step / WIDEST_SWING..=mean_step * WIDEST_SWING,
             number: -1 - (lead_in * CHUNK) as i64,
             position,
-            source: Source { audio, samples: Vec::new(), taken: 0, length: 0, ended: false },
+            source: Feed { audio, samples: Vec::new(), taken: 0, length: 0, ended: false },
         })
     }
 
@@ -87,7 +87,7 @@ fn refusal(error: impl std::fmt::Display) -> Error {
 }
 
 /// The input as interleaved floats, in pieces of any size.
-struct Source {
+struct Feed {
     audio: Audio,
     samples: Vec<f32>,
     taken: usize,
@@ -96,7 +96,7 @@ struct Source {
     ended: bool,
 }
 
-impl Source {
+impl Feed {
     /// The next `count` samples of each channel, or as many as are left.
     fn take(&mut self, count: usize) -> Result<&[f32]> {
         let format = Format { encoding: Encoding::F32, ..self.audio.format() };

@@ -21,9 +21,9 @@ const LEAST_POWER: f32 = 1e-15;
 
 /// The level of the samples, and that of their differences, in dBFS.
 #[derive(Clone, Copy, Default)]
-struct Sound([f32; 2]);
+struct Loudness([f32; 2]);
 
-impl Sound {
+impl Loudness {
     fn is_like(self, other: Self) -> bool {
         self.0.iter().zip(other.0).all(|(own, other)| (own - other).abs() < STEADY_DB)
     }
@@ -36,11 +36,11 @@ pub(super) struct Envelope {
     /// The samples of the measurement in progress.
     samples: Vec<f32>,
     /// The mean of the steady measurements, and their number.
-    sound: Sound,
+    sound: Loudness,
     count: u32,
     /// The position from which the sound is known to be steady.
     pub steady_since: u64,
-    last_onset: Option<Sound>,
+    last_onset: Option<Loudness>,
     count_for_onset: u32,
 }
 
@@ -50,7 +50,7 @@ impl Envelope {
             channel,
             period: u64::from(sample_rate) / MEASURES_A_SECOND,
             samples: Vec::new(),
-            sound: Sound::default(),
+            sound: Loudness::default(),
             count: 0,
             steady_since: 0,
             last_onset: None,
@@ -82,14 +82,15 @@ impl Envelope {
     }
 
     fn measure(&mut self, position: u64) -> bool {
-        let sound = Sound(powers(&self.samples).map(|power| 10.0 * power.max(LEAST_POWER).log10()));
+        let sound =
+            Loudness(powers(&self.samples).map(|power| 10.0 * power.max(LEAST_POWER).log10()));
         self.samples.clear();
         if self.count > 0 && !sound.is_like(self.sound) {
             (self.count, self.steady_since) = (0, position);
         }
         self.count = self.count.saturating_add(1);
         let share = (self.count.min(MOST_FOR_ONSET) as f32).recip();
-        self.sound = Sound([0, 1].map(|n| self.sound.0[n] * (1.0 - share) + sound.0[n] * share));
+        self.sound = Loudness([0, 1].map(|n| self.sound.0[n] * (1.0 - share) + sound.0[n] * share));
         let is_new = self.last_onset.is_none_or(|last| !last.is_like(self.sound));
         let is_onset = is_new && self.count >= self.count_for_onset;
         if is_onset && self.last_onset.replace(self.sound).is_some() {

@@ -4,13 +4,14 @@ mod choice;
 mod envelope;
 mod listener;
 mod purity;
+mod search;
 mod splice;
 mod spool;
 mod tally;
 
 use std::fmt;
 
-use biphase::{Code, Frame, Rate};
+use biphase::{Frame, Rate};
 
 use crate::error::{About, Error, Result, ensure, error};
 use crate::open::Media;
@@ -19,22 +20,9 @@ pub use biphase::run::Gap;
 use choice::Pass;
 pub use listener::Level;
 pub use purity::code_channels;
+pub use search::Search;
 pub use spool::Spool;
 pub use tally::Tally;
-
-/// What to look for. The default asks for nothing.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Search {
-    /// The channel, from 0; `None` finds the best.
-    pub channel: Option<usize>,
-    /// In seconds; `None` is the reader's own for files.
-    pub lookahead: Option<f64>,
-    /// The rate to count at, whatever the reader makes of it.
-    pub rate: Option<Rate>,
-    /// The only kind of code to take.
-    pub code: Option<Code>,
-}
 
 /// A search that has come to the first frame, and has yet to read on.
 pub struct Scan {

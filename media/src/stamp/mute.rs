@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-use crate::error::{Result, bail};
-use crate::ffmpeg::{self, Running};
+use crate::error::Result;
+use crate::ffmpeg::{self};
 use crate::open::{Media, Track};
 use crate::output::Output;
 use crate::pcm::Encoding;
@@ -74,21 +74,6 @@ pub fn code_again(
     silence(&mut command, (0, track, channels), ["aac", "AAC"], warnings);
     let muxer = if is_quicktime || track.codec.is_none() { "mov" } else { "mp4" };
     command.args(["-strict", "experimental", "-movie_timescale", &timescale.to_string()]);
-    write(&mut command, muxer, &mut donor, media)?;
+    ffmpeg::write(&mut command, muxer, &mut donor, |seconds| media.reached(seconds))?;
     Ok(donor)
-}
-
-/// Has ffmpeg write `out`, and passes on its progress through `media`.
-pub fn write(command: &mut Command, muxer: &str, out: &mut Output, media: &Media) -> Result<()> {
-    command.args(["-f", muxer, "-progress", "pipe:1", "-y"]).arg(ffmpeg::url(out.file()?.1));
-    let seconds = media.contents.picture.and_then(|picture| picture.seconds).unwrap_or(f64::MAX);
-    let mut ffmpeg = Running::start(command)?;
-    for line in ffmpeg.lines() {
-        let done = line?.strip_prefix("out_time_us=").and_then(|text| text.parse::<f64>().ok());
-        done.map_or(Ok(()), |microseconds| media.progress.done(microseconds * 1e-6 / seconds))?;
-    }
-    if let Some(failure) = ffmpeg.finish()?.of_writing {
-        bail!(Ffmpeg, "ffmpeg: {failure}");
-    }
-    Ok(())
 }

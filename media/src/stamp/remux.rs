@@ -51,14 +51,14 @@ pub fn copy(
     command.args(["-metadata:s", "timecode="]);
     if !muxer.is_movie() {
         command.args(["-metadata", &format!("timecode={label}")]);
-        return mute::write(&mut command, muxer.name(), out, media);
+        return ffmpeg::write(&mut command, muxer.name(), out, |seconds| media.reached(seconds));
     }
     command.args(["-metadata", "timecode=", "-movie_timescale", MOVIE_TIMESCALE]);
     // Without this, only the few tags that iTunes knows are written.
     command.args(["-movflags", "use_metadata_tags"]);
     // Cameras put plain samples in MP4, which ffmpeg writes only as QuickTime.
     let muxer = if has_plain_sound { Muxer::Mov } else { muxer };
-    mute::write(&mut command, muxer.name(), out, media)?;
+    ffmpeg::write(&mut command, muxer.name(), out, |seconds| media.reached(seconds))?;
     add_track(out, label, probe.tag("reel_name"))
 }
 

@@ -16,13 +16,13 @@ const MOST_PIECES: u64 = 100;
 /// A file's time, at any place in it.
 #[derive(Clone, Debug)]
 pub struct Timing {
-    source: Source,
+    source: TimeOrigin,
     sample_rate: u32,
     offset_seconds: f64,
 }
 
 #[derive(Clone, Debug)]
-enum Source {
+enum TimeOrigin {
     /// One run, unless the file is to be split.
     Runs(Vec<Run>),
     /// The time at a sample position.
@@ -36,12 +36,15 @@ impl Timing {
             (Some(text), _) => {
                 let start = stated_start(text, own, options.search.rate)?;
                 let at = own.picture.map_or(0.0, |picture| picture.start_seconds);
-                (Source::Stated(start, at * f64::from(start.sample_rate)), start.timecode.rate())
+                (
+                    TimeOrigin::Stated(start, at * f64::from(start.sample_rate)),
+                    start.timecode.rate(),
+                )
             }
             (None, Some(coded)) => {
                 let runs = chosen_runs(&coded.found.tally, options)?;
                 let rate = runs[0].rate();
-                (Source::Runs(runs), rate)
+                (TimeOrigin::Runs(runs), rate)
             }
             (None, None) if own.channels == 0 => bail!(NoAudio, "{}", own.found.absence()),
             (None, None) => bail!(NoCode, "{}", own.found.absence()),
@@ -55,8 +58,8 @@ impl Timing {
     pub fn at(&self, seconds: f64) -> Moment {
         let position = (seconds + self.offset_seconds) * f64::from(self.sample_rate);
         match &self.source {
-            Source::Runs(runs) => runs[0].time_at(position),
-            Source::Stated(start, at) => later(*start, position - at),
+            TimeOrigin::Runs(runs) => runs[0].time_at(position),
+            TimeOrigin::Stated(start, at) => later(*start, position - at),
         }
     }
 
@@ -83,8 +86,8 @@ impl Timing {
 
     pub fn runs(&self) -> &[Run] {
         match &self.source {
-            Source::Runs(runs) => runs,
-            Source::Stated(..) => &[],
+            TimeOrigin::Runs(runs) => runs,
+            TimeOrigin::Stated(..) => &[],
         }
     }
 }

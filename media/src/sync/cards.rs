@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::path::{Component, Path, PathBuf};
 
+use super::file::TimelineFile;
 use super::options::Options;
 use super::recording::{Recording, Unplaced};
 use super::timeline::Timeline;
 use crate::container::has_ending;
-use crate::error::{About, ErrorKind, Result, bail, error};
+use crate::error::{About, ErrorKind, Result, bail, ensure, error};
 use crate::folder::{self, Clip};
 use crate::open::Media;
 use crate::output::Inputs;
@@ -21,13 +22,13 @@ const RAW_ENDINGS: [&str; 5] = ["braw", "cine", "crm", "nev", "r3d"];
 /// The files that a timeline is to be made of.
 #[derive(Debug)]
 pub struct Cards {
-    files: Vec<Listed>,
+    files: Vec<CardFile>,
     unreadable: Vec<Unplaced>,
     options: Options,
 }
 
 #[derive(Debug)]
-struct Listed {
+struct CardFile {
     clip: Clip,
     location: PathBuf,
     root: PathBuf,
@@ -45,7 +46,7 @@ impl Cards {
             for clip in folder::clips(std::slice::from_ref(path), false) {
                 match clip {
                     Ok(clip) if seen.insert(identity(&clip)) => {
-                        files.push(Listed {
+                        files.push(CardFile {
                             location: root.join(&clip.relative),
                             root: root.into(),
                             clip,
@@ -79,11 +80,17 @@ impl Cards {
         self.files.len()
     }
 
-    /// The files, which no output may replace.
-    pub fn inputs(&self) -> Inputs {
+    /// Starts a file for each of `paths`, in the format that its name asks for. Call it before
+    /// [`Cards::read`], which may take long. No clip is ever replaced.
+    pub fn create_outputs(&self, paths: &[PathBuf], replace: bool) -> Result<Vec<TimelineFile>> {
         let mut inputs = Inputs::default();
         self.files.iter().for_each(|file| inputs.add(&file.clip.path));
-        inputs
+        let create = |(index, path): (usize, &PathBuf)| {
+            ensure!(!paths[..index].contains(path), Clash, "{}: it is named twice", path.display());
+            inputs.refuse(path)?;
+            TimelineFile::create(path, replace)
+        };
+        paths.iter().enumerate().map(create).collect()
     }
 
     /// Reads the files and lines them up. It fails only if `progress` cancels.
@@ -92,7 +99,7 @@ impl Cards {
         progress: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Result<Timeline> {
         let parts = Parts::new(self.files.iter().map(|file| file.clip.bytes).sum(), progress);
-        let read = |Listed { clip, location, root }: &Listed| {
+        let read = |CardFile { clip, location, root }: &CardFile| {
             let recording = Media::open(&clip.path, None).and_then(|mut media| {
                 media.on_progress(parts.part(clip.bytes));
                 Recording::read(&mut media, location, root, &self.options.search)

@@ -1,12 +1,15 @@
 //! From a day's cards to a timeline that points at the originals.
 //!
 //! ```no_run
-//! use biphase_media::sync::{Cards, Options, TimelineFormat};
+//! use biphase_media::sync::{Cards, Options};
 //!
 //! let options = Options::default();
 //! let cards = Cards::find(&["A-cam".into(), "sound".into()], &options)?;
+//! let outputs = cards.create_outputs(&["day1.otio".into()], false)?;
 //! let timeline = cards.read(|_| std::ops::ControlFlow::Continue(()))?;
-//! timeline.write(TimelineFormat::Otio, "day1", std::fs::File::create("day1.otio")?)?;
+//! for output in outputs {
+//!     output.write(&timeline)?;
+//! }
 //! # Ok::<(), biphase_media::Error>(())
 //! ```
 //!
@@ -30,11 +33,15 @@ mod devices;
 
 mod timeline;
 
-mod cards;
 mod write;
+
+mod file;
+
+mod cards;
 
 pub use cards::Cards;
 pub use doubt::{Doubt, DoubtKind};
+pub use file::TimelineFile;
 pub use options::Options;
 pub use pieces::TimeSource;
 pub use recording::{Recording, Unplaced};

@@ -6,7 +6,7 @@ use biphase::Rate;
 use biphase::user_bits::Date;
 
 use super::stamp::Stamp;
-use crate::input::field;
+use crate::bytes::field;
 use crate::time::{rate_of, ratio};
 
 const DESCRIPTION: Range<usize> = 0..256;

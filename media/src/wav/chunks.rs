@@ -9,8 +9,9 @@ use super::header::{Chunk, Header, Id, MOST_METADATA_BYTES};
 use super::stamp::Stamp;
 use super::xml::Xml;
 use super::{bext, fmt, ixml};
+use crate::bytes::field;
 use crate::error::{Result, error};
-use crate::input::{Input, field};
+use crate::input::Input;
 use crate::pcm::Format;
 use crate::progress::Warnings;
 
@@ -23,7 +24,7 @@ const REGION_STAMPS: [usize; 2] = [44, 52];
 #[derive(Debug)]
 pub struct Chunks {
     pub(super) format: Format,
-    list: Vec<(Id, Body)>,
+    list: Vec<(Id, ChunkBody)>,
     source: Option<Input>,
     /// The source's samples that the copy holds, and the source's time reference.
     excerpt: Range<u64>,
@@ -32,7 +33,7 @@ pub struct Chunks {
 }
 
 #[derive(Debug)]
-enum Body {
+enum ChunkBody {
     Bytes(Vec<u8>),
     /// Copied from the source when its turn comes.
     Kept(Chunk),
@@ -42,7 +43,8 @@ enum Body {
 impl Chunks {
     /// Only what a WAV file must have.
     pub fn new(format: Format) -> Self {
-        let list = vec![(*b"fmt ", Body::Bytes(fmt::build(format))), (*b"data", Body::Audio)];
+        let list =
+            vec![(*b"fmt ", ChunkBody::Bytes(fmt::build(format))), (*b"data", ChunkBody::Audio)];
         let (source, old_time, warnings) = Default::default();
         Self { format, list, source, excerpt: 0..u64::MAX, old_time, warnings }
     }
@@ -54,24 +56,24 @@ impl Chunks {
         format: Format,
         warnings: &Warnings,
     ) -> Result<Self> {
-        let (mut list, mut room) = (Vec::<(Id, Body)>::new(), 4 * MOST_METADATA_BYTES);
+        let (mut list, mut room) = (Vec::<(Id, ChunkBody)>::new(), 4 * MOST_METADATA_BYTES);
         for chunk in &header.chunks {
             let body = match &chunk.id {
-                b"data" if chunk.offset == header.data_offset => Body::Audio,
+                b"data" if chunk.offset == header.data_offset => ChunkBody::Audio,
                 b"data" | b"ds64" => continue,
-                b"fmt " if header.format != Some(format) => Body::Bytes(fmt::build(format)),
+                b"fmt " if header.format != Some(format) => ChunkBody::Bytes(fmt::build(format)),
                 // A second one would keep the old time.
                 id @ (b"bext" | b"iXML") if list.iter().any(|(listed, _)| listed == id) => continue,
                 id @ (b"bext" | b"iXML") => {
                     let loaded = if id == b"bext" { &header.bext } else { &header.ixml };
-                    Body::Bytes(loaded.clone().unwrap_or_default())
+                    ChunkBody::Bytes(loaded.clone().unwrap_or_default())
                 }
                 id if TIMED.contains(&id) && chunk.size <= room => {
                     room -= chunk.size;
                     source.go_to(chunk.offset)?;
-                    Body::Bytes(source.take_bytes(chunk.size)?)
+                    ChunkBody::Bytes(source.take_bytes(chunk.size)?)
                 }
-                _ => Body::Kept(*chunk),
+                _ => ChunkBody::Kept(*chunk),
             };
             list.push((chunk.id, body));
         }
@@ -95,8 +97,8 @@ impl Chunks {
     #[must_use]
     pub(crate) fn of_excerpt(self, excerpt: Range<u64>) -> Self {
         let mut chunks = Self { excerpt, ..self.with_new_samples() };
-        let names_markers = |(id, body): &(Id, Body)| {
-            id == b"LIST" && matches!(body, Body::Bytes(bytes) if bytes.starts_with(b"adtl"))
+        let names_markers = |(id, body): &(Id, ChunkBody)| {
+            id == b"LIST" && matches!(body, ChunkBody::Bytes(bytes) if bytes.starts_with(b"adtl"))
         };
         chunks.list.retain(|chunk| !names_markers(chunk));
         chunks.without(&[b"cue ", b"smpl", b"plst", b"fact", b"regn"])
@@ -127,9 +129,9 @@ impl Chunks {
         let (time, sample_rate) = (stamp.time_reference, self.format.sample_rate);
         for (id, body) in &mut self.list {
             match (&*id, body) {
-                (b"regn", Body::Bytes(bytes)) => stamp_region(bytes, self.old_time, time),
-                (b"_PMX", Body::Bytes(bytes)) => stamp_xmp(bytes, time),
-                (b"LIST", Body::Bytes(bytes)) => {
+                (b"regn", ChunkBody::Bytes(bytes)) => stamp_region(bytes, self.old_time, time),
+                (b"_PMX", ChunkBody::Bytes(bytes)) => stamp_xmp(bytes, time),
+                (b"LIST", ChunkBody::Bytes(bytes)) => {
                     stamp_tags(bytes, Timecode::from_samples(time, sample_rate, stamp.rate).0);
                 }
                 _ => {}
@@ -162,20 +164,20 @@ impl Chunks {
 
     fn bytes(&self, wanted: &Id) -> Option<&[u8]> {
         self.list.iter().find_map(|(id, body)| match body {
-            Body::Bytes(bytes) if id == wanted => Some(&bytes[..]),
+            ChunkBody::Bytes(bytes) if id == wanted => Some(&bytes[..]),
             _ => None,
         })
     }
 
     fn set(&mut self, wanted: Id, bytes: Vec<u8>) {
         match self.list.iter_mut().find(|(id, _)| *id == wanted) {
-            Some((_, body)) => *body = Body::Bytes(bytes),
-            None => self.list.insert(self.before_audio().end, (wanted, Body::Bytes(bytes))),
+            Some((_, body)) => *body = ChunkBody::Bytes(bytes),
+            None => self.list.insert(self.before_audio().end, (wanted, ChunkBody::Bytes(bytes))),
         }
     }
 
     pub(super) fn before_audio(&self) -> Range<usize> {
-        let index = self.list.iter().position(|(_, body)| matches!(body, Body::Audio));
+        let index = self.list.iter().position(|(_, body)| matches!(body, ChunkBody::Audio));
         0..index.expect("every list has a place for audio")
     }
 
@@ -194,8 +196,8 @@ impl Chunks {
                 .map_err(|_| error!(OverLimit, "a chunk beside the audio is too large"))?;
             out.write_all(&[*id, size.to_le_bytes()].concat())?;
             match (body, &mut self.source) {
-                (Body::Bytes(bytes), _) => out.write_all(bytes)?,
-                (Body::Kept(chunk), Some(source)) => {
+                (ChunkBody::Bytes(bytes), _) => out.write_all(bytes)?,
+                (ChunkBody::Kept(chunk), Some(source)) => {
                     source.copy(chunk.offset..chunk.offset + chunk.size, out)?;
                 }
                 _ => {}
@@ -206,7 +208,7 @@ impl Chunks {
     }
 }
 
-impl Body {
+impl ChunkBody {
     fn size(&self) -> u64 {
         match self {
             Self::Bytes(bytes) => bytes.len() as u64,

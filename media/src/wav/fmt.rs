@@ -1,7 +1,7 @@
 //! The `fmt ` chunk.
 
+use crate::bytes::field;
 use crate::error::{Result, bail, error};
-use crate::input::field;
 use crate::pcm::{Encoding, Format};
 
 const INTEGER: u16 = 1;

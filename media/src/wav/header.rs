@@ -6,8 +6,9 @@ use biphase::user_bits::Date;
 
 use super::xml::Xml;
 use super::{bext, ixml};
+use crate::bytes::field;
 use crate::error::{Result, bail, ensure, error};
-use crate::input::{Input, field};
+use crate::input::Input;
 use crate::pcm::Format;
 use crate::time::{Place, StoredTime};
 
@@ -86,7 +87,7 @@ impl Header {
             ixml: None,
             damage: None,
         };
-        Walk { input, header, fmt: None, long_size: None }.finish()
+        ChunkWalk { input, header, fmt: None, long_size: None }.finish()
     }
 
     /// The start time in `bext`, or else in `iXML`, with the frame rate from either.
@@ -120,7 +121,7 @@ impl Header {
     }
 }
 
-struct Walk<'a> {
+struct ChunkWalk<'a> {
     input: &'a mut Input,
     header: Header,
     fmt: Option<Vec<u8>>,
@@ -128,7 +129,7 @@ struct Walk<'a> {
     long_size: Option<u64>,
 }
 
-impl Walk<'_> {
+impl ChunkWalk<'_> {
     fn finish(mut self) -> Result<Header> {
         while let Some(mut chunk) = self.next_chunk()? {
             ensure!(

@@ -5,25 +5,24 @@
 //! So there the host is asked, and only the host resizes. Elsewhere both happen in one call.
 
 use std::error::Error;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use egui::{Ui, Vec2, ViewportCommand};
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
-    Editor, EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle,
-    ResizeHint, SpawnedEditor,
+    Editor, EditorHandle, HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
 };
 use nice_plug::prelude::PluginApi;
-use nice_plug_egui::baseview::{self, WindowSize};
+use nice_plug_egui::baseview::{self};
 use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, RepaintNotifier, create_egui_editor,
 };
 
-use super::{App, zoom};
-use crate::params::Parameters;
+use super::app::App;
+use super::sizing::{Sizing, logical};
+use super::zoom;
+use crate::params::{Parameters, ZOOMS};
 use crate::readout::Receiver;
-use crate::state::ZOOMS;
 
 const HOST_RESIZES: bool = cfg!(target_os = "linux");
 
@@ -32,49 +31,6 @@ pub struct Opener {
     params: Arc<Parameters>,
     readouts: Receiver,
     sizing: Sizing,
-}
-
-/// What the host's thread and the window's know of the size.
-#[derive(Clone, Default)]
-pub struct Sizing(Arc<Mutex<Sizes>>);
-
-#[derive(Default)]
-struct Sizes {
-    /// `None` while the window is closed.
-    actual: Option<WindowSize>,
-    wanted: Option<Size>,
-    /// Present if the host is to resize the window.
-    main_thread: Option<Box<dyn HostMainThreadCaller>>,
-}
-
-impl Sizing {
-    pub fn note(&self, actual: WindowSize) {
-        self.lock().actual = Some(actual);
-    }
-
-    pub fn note_closed(&self) {
-        *self.lock() = Sizes::default();
-    }
-
-    /// Asks for a size, in the system's points.
-    pub fn ask(&self, ui: &Ui, size: Vec2) {
-        let sizes = &mut *self.lock();
-        match &mut sizes.main_thread {
-            Some(main_thread) => {
-                sizes.wanted = Some(logical(size).into());
-                main_thread.call_main_thread();
-            }
-            None => ui.send_viewport_cmd(ViewportCommand::InnerSize(size / ui.zoom_factor())),
-        }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Sizes> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-fn logical(size: Vec2) -> LogicalSize<f32> {
-    LogicalSize::new(size.x, size.y)
 }
 
 impl Opener {

@@ -8,10 +8,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use egui::{ComboBox, Ui, Vec2, ViewportCommand, vec2};
 use nice_plug_egui::baseview::WindowSize;
 
-use super::SIZE;
-use super::window::Sizing;
-use crate::params::Parameters;
-use crate::state::ZOOMS;
+use super::sizing::Sizing;
+use crate::params::{Parameters, ZOOMS};
+
+/// In points, before zoom.
+pub const SIZE: Vec2 = Vec2::new(632.0, 524.0);
 
 /// In percent.
 pub fn saved(params: &Parameters) -> u16 {

@@ -5,7 +5,8 @@ use biphase::follow::{Clock, Event, Follower, Refusal};
 use biphase::read::Settings;
 use biphase::{Frame, Rate, Reader, SettingError, Timecode};
 
-use super::{MOST_CHANNELS, Playhead, follows_on, peak};
+use super::channels::{MOST_CHANNELS, peak};
+use super::playhead::{Playhead, follows_on};
 use crate::params::{Controls, Input, Mode, nearest_label};
 use crate::readout::{Activity, Heard, Offset, Readout, Shown};
 

@@ -2,7 +2,7 @@
 
 use nice_plug::util::db_to_gain;
 
-use super::MOST_CHANNELS;
+use super::channels::MOST_CHANNELS;
 use crate::params::{Controls, Mode, Outputs};
 
 /// The time constant of a change of gain, in seconds: slow enough for a reader's thresholds.

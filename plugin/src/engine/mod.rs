@@ -1,7 +1,9 @@
 //! The audio thread's work, free of any plugin format. Only [`Engine::new`] allocates.
 
+mod channels;
 mod listen;
 mod mix;
+mod playhead;
 mod source;
 mod stripe;
 #[cfg(test)]
@@ -14,47 +16,15 @@ use biphase::generate::Settings;
 
 use crate::params::{Controls, Mode};
 use crate::readout::{Activity, Readout};
+use channels::{MOST_CHANNELS, peak};
 use listen::Listener;
 use mix::Mixer;
+pub use playhead::Playhead;
 use source::Sources;
 use stripe::Stripe;
 
 /// Blocks of any size are worked through this many samples at a time.
 const CHUNK: usize = 512;
-const MOST_CHANNELS: usize = 2;
-/// In samples: years at any sample rate, and far from overflow.
-const FARTHEST: i64 = 1 << 46;
-
-/// What the host says of its timeline. Positions are those of a block's first sample.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Playhead {
-    Unknown,
-    Stopped(i64),
-    Playing(i64),
-}
-
-impl Playhead {
-    pub fn new(position: Option<i64>, playing: bool) -> Self {
-        match position.filter(|position| (-FARTHEST..FARTHEST).contains(position)) {
-            Some(position) if playing => Self::Playing(position),
-            Some(position) => Self::Stopped(position),
-            None => Self::Unknown,
-        }
-    }
-
-    fn after(self, samples: usize) -> Self {
-        match self {
-            Self::Playing(position) => Self::Playing(position + samples as i64),
-            standing => standing,
-        }
-    }
-}
-
-/// Whether `position` carries on from `expected`. Hosts that round their positions slip by a
-/// sample now and then, and a slip of up to a third of a half bit does no harm.
-fn follows_on(position: i64, expected: i64, sample_rate: u32) -> bool {
-    position.abs_diff(expected) <= u64::from(sample_rate / 20_000)
-}
 
 pub struct Engine {
     sample_rate: u32,
@@ -169,8 +139,4 @@ impl Engine {
         let activity = if controls.bypass { Activity::Bypassed } else { readout.activity };
         (time, Readout { activity, peak, ..readout })
     }
-}
-
-fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }

@@ -5,7 +5,7 @@ use biphase::{Rate, Timecode};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::Playhead;
+use super::playhead::Playhead;
 use super::stripe::{Count, Cue, UserWord, frame_at};
 use crate::params::{Controls, Source, Stopped, UserData, nearest_label};
 use crate::readout::Activity;
@@ -17,14 +17,14 @@ const MOST_LAG: f64 = 1.0;
 pub struct Sources {
     sample_rate: u32,
     zone: TimeZone,
-    run: Option<Run>,
+    run: Option<FreeRun>,
     /// The position after the last cue's. A held frame goes on from it, in phase.
     next: i64,
 }
 
 /// A count of samples that needs no timeline.
 #[derive(Clone, Copy)]
-struct Run {
+struct FreeRun {
     /// What it was set from; a change sets it again.
     setting: Setting,
     start: Timecode,
@@ -95,21 +95,21 @@ impl Sources {
     }
 
     /// The run as it stands, which then moves on by `length` samples.
-    fn advance(&mut self, setting: Setting, now: Timestamp, length: usize) -> Run {
-        let in_time = |run: &Run| {
+    fn advance(&mut self, setting: Setting, now: Timestamp, length: usize) -> FreeRun {
+        let in_time = |run: &FreeRun| {
             let counted = run.position as f64 / f64::from(self.sample_rate);
             let lag = now.duration_since(run.began).as_secs_f64() - counted;
             matches!(setting, Setting::Label(_)) || lag < MOST_LAG
         };
         let kept = self.run.filter(|run| run.setting == setting && in_time(run));
         let run = kept.unwrap_or_else(|| self.start_run(setting, now));
-        self.run = Some(Run { position: run.position + length as i64, ..run });
+        self.run = Some(FreeRun { position: run.position + length as i64, ..run });
         run
     }
 
-    fn start_run(&self, setting: Setting, now: Timestamp) -> Run {
+    fn start_run(&self, setting: Setting, now: Timestamp) -> FreeRun {
         match setting {
-            Setting::Label(start) => Run { setting, start, position: 0, began: now },
+            Setting::Label(start) => FreeRun { setting, start, position: 0, began: now },
             Setting::TimeOfDay(rate) => {
                 let clock = self.zone.to_datetime(now);
                 let [hours, minutes, seconds] =
@@ -120,7 +120,7 @@ impl Sources {
                 let nanoseconds = i64::from(clock.subsec_nanosecond());
                 let position = nanoseconds * i64::from(self.sample_rate) / 1_000_000_000;
                 let began = Timestamp::from_second(now.as_second()).unwrap_or(now);
-                Run { setting, start, position, began }
+                FreeRun { setting, start, position, began }
             }
         }
     }

@@ -9,7 +9,7 @@ use biphase::generate::{Generator, Settings};
 use biphase::user_bits::DateZone;
 use biphase::{Code, Flags, Rate, SettingError, Timecode, UserBits, UserFormat, Word};
 
-use super::follows_on;
+use super::playhead::follows_on;
 use crate::readout::Shown;
 
 /// How long a broken word takes to fade, in seconds: about a half bit.

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::Group;
-use super::item::{Address, Day, FilmFrame, InkNumber, Item, KeyNumber, Text, hex};
+use super::item::{Address, Day, FilmFrame, GroupValue, InkNumber, KeyNumber, Text, hex};
 use crate::UserBits;
 
 /// Defines each group as a struct of its items, in the order in which they are sent.
@@ -27,7 +27,7 @@ macro_rules! groups {
                 /// The items, if the group has this key and exactly this layout's length.
                 pub fn from_group(group: &Group) -> Option<Self> {
                     let mut bytes = &group.items[..];
-                    let items = Self { $($item: Item::read(&mut bytes)?,)* };
+                    let items = Self { $($item: GroupValue::read(&mut bytes)?,)* };
                     (group.key == Self::KEY && bytes.is_empty()).then_some(items)
                 }
             }
@@ -65,7 +65,7 @@ macro_rules! groups {
     };
 }
 
-fn given<T: Item>(name: &'static str, item: &T) -> Option<(&'static str, String)> {
+fn given<T: GroupValue>(name: &'static str, item: &T) -> Option<(&'static str, String)> {
     // Midnight is an address like any other.
     (*item != T::default() || name == "video_address").then(|| (name, item.shown()))
 }

@@ -11,7 +11,7 @@ use crate::user_bits::{Date, bcd};
 use crate::{Rate, Timecode, UserBits};
 
 /// A value of a fixed size within a group. Its default is all zeros, which stands for "not given".
-pub(super) trait Item: Sized + Default + PartialEq {
+pub(super) trait GroupValue: Sized + Default + PartialEq {
     fn write(&self, bytes: &mut Vec<u8>);
     /// Takes the item off the front of `bytes`.
     fn read(bytes: &mut &[u8]) -> Option<Self>;
@@ -29,7 +29,7 @@ pub(super) fn hex(bytes: &[u8]) -> String {
 }
 
 /// Bytes whose meaning is not known.
-impl<const N: usize> Item for [u8; N]
+impl<const N: usize> GroupValue for [u8; N]
 where
     Self: Default,
 {
@@ -46,10 +46,10 @@ where
     }
 }
 
-/// Implements [`Item`] for a type that prints itself, given its ways to and from bytes.
+/// Implements [`GroupValue`] for a type that prints itself, given its ways to and from bytes.
 macro_rules! item {
     ($({$($generic:tt)*})? $type:ty, $to_bytes:expr, $from_bytes:expr) => {
-        impl$(<$($generic)*>)? Item for $type {
+        impl$(<$($generic)*>)? GroupValue for $type {
             fn write(&self, bytes: &mut Vec<u8>) {
                 let to_bytes: fn(Self) -> _ = $to_bytes;
                 bytes.extend(to_bytes(*self));

@@ -1,18 +1,17 @@
 //! Vertical interval time code (ST 12-1), and its digital line (ST 266).
 
 mod slice;
+mod sync;
 
 use core::fmt;
 use core::str::FromStr;
 
 use crate::Word;
+use sync::{BITS, GROUPS, wrong_sync_bits};
 
 /// The luma samples in a digital active line.
 pub const LINE_SAMPLES: usize = 720;
 
-const BITS: usize = 90;
-/// Each group is two sync bits and eight data bits. The ninth holds the CRC.
-const GROUPS: usize = 9;
 const CRC_FIRST_BIT: usize = 82;
 
 /// Luma levels, in ten bits.
@@ -149,10 +148,6 @@ fn crc(bits: u128) -> u8 {
     let covered = bits & ((1 << CRC_FIRST_BIT) - 1);
     let columns = covered.to_le_bytes().into_iter().fold(0, |sum, byte| sum ^ byte);
     columns.rotate_right(CRC_FIRST_BIT as u32 % 8)
-}
-
-fn wrong_sync_bits(bits: u128) -> impl Iterator<Item = usize> {
-    (0..BITS).filter(move |bit| bit % 10 < 2 && (bits >> bit & 1 == 1) != (bit % 10 == 0))
 }
 
 impl fmt::Display for Vitc {

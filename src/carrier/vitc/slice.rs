@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::{BITS, GROUPS, wrong_sync_bits};
+use super::sync::{BITS, GROUPS, wrong_sync_bits};
 
 const WIDTHS: RangeInclusive<usize> = 320..=8192;
 /// A line of 720 samples is this many bits wide.
@@ -33,7 +33,7 @@ pub(super) struct Sliced {
 
 /// The bits of the line, if it looks like VITC.
 pub(super) fn slice(luma: &[u16]) -> Option<Sliced> {
-    let line = Line::new(luma)?;
+    let line = RunningSum::new(luma)?;
     let readings = line.combs().into_iter().map(|comb| Reading::new(&line, comb));
     // Data can mimic the comb some bits late, but then the line is not dark before it.
     let best = readings.min_by_key(|r| wrong_sync_bits(r.bits).count() + usize::from(r.is_late))?;
@@ -92,7 +92,7 @@ struct Reading {
 }
 
 impl Reading {
-    fn new(line: &Line, Comb { start, pitch, .. }: Comb) -> Self {
+    fn new(line: &RunningSum, Comb { start, pitch, .. }: Comb) -> Self {
         // The middle three quarters of a bit are clear of its edges.
         let level = |bit: f32| line.mean(start + pitch * (bit + 0.125), 0.75 * pitch);
         let levels: [f32; BITS] = core::array::from_fn(|bit| level(bit as f32));
@@ -106,11 +106,11 @@ impl Reading {
 }
 
 /// A line as its running sum above its darkest sample. Sample `n` spans `n` to `n + 1`.
-struct Line {
+struct RunningSum {
     sums: Vec<u32>,
 }
 
-impl Line {
+impl RunningSum {
     fn new(luma: &[u16]) -> Option<Self> {
         let (darkest, brightest) = (*luma.iter().min()?, *luma.iter().max()?);
         if !WIDTHS.contains(&luma.len()) || f32::from(brightest - darkest) < LEAST_SWING {

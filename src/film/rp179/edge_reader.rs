@@ -48,9 +48,9 @@ pub struct EdgeRun {
 /// Collects edge numbers from the user bits of frames whose flags say page-line. Memory is bounded.
 #[derive(Clone, Debug, Default)]
 pub struct EdgeReader {
-    current: Option<Track>,
+    current: Option<Agreement>,
     /// The latest frames, if they agree with each other and not with `current`.
-    rival: Option<Track>,
+    rival: Option<Agreement>,
 }
 
 impl EdgeReader {
@@ -62,7 +62,7 @@ impl EdgeReader {
             return None;
         }
         if !self.rival.as_mut().is_some_and(|track| track.extend(timecode, frame)) {
-            self.rival = Some(Track::new(timecode, frame));
+            self.rival = Some(Agreement::new(timecode, frame));
         }
         let successor = self.rival.take_if(|track| track.frames >= LEAST_FRAMES)?;
         self.current.replace(successor).map(|track| track.to_run())
@@ -76,13 +76,13 @@ impl EdgeReader {
 
 /// One way in which the film might move.
 #[derive(Clone, Copy, Debug)]
-struct Motion {
+struct FilmMotion {
     gauge: Gauge,
     pulldown: Pulldown,
     contrary: bool,
 }
 
-impl Motion {
+impl FilmMotion {
     fn all() -> impl Iterator<Item = Self> {
         let pulldowns = Phase::ALL.map(Pulldown::TwoThree).into_iter().chain([Pulldown::None]);
         pulldowns.flat_map(|pulldown| {
@@ -138,18 +138,18 @@ impl Modular {
 
 /// Frames that agree with each other.
 #[derive(Clone, Debug)]
-struct Track {
+struct Agreement {
     first: (Timecode, EdgeFrame),
     last: Timecode,
     frames: usize,
-    motions: Vec<Motion>,
+    motions: Vec<FilmMotion>,
     /// The first few of each line, with their distance from the first frame.
     readings: Vec<(i32, EdgeFrame)>,
 }
 
-impl Track {
+impl Agreement {
     fn new(timecode: Timecode, frame: EdgeFrame) -> Self {
-        let motions = Motion::all().filter(|motion| motion.explains(frame, 0, frame)).collect();
+        let motions = FilmMotion::all().filter(|motion| motion.explains(frame, 0, frame)).collect();
         Self {
             first: (timecode, frame),
             last: timecode,
@@ -163,7 +163,7 @@ impl Track {
     fn extend(&mut self, timecode: Timecode, frame: EdgeFrame) -> bool {
         let (start, first) = self.first;
         let distance = timecode.frames_since(start) as i32;
-        let explains = |motion: &Motion| motion.explains(first, distance, frame);
+        let explains = |motion: &FilmMotion| motion.explains(first, distance, frame);
         if !self.motions.iter().any(explains) {
             return false;
         }
@@ -189,7 +189,7 @@ impl Track {
         digits.collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 
-    fn edge(&self, motion: Motion, vote: usize) -> Option<EdgeNumber> {
+    fn edge(&self, motion: FilmMotion, vote: usize) -> Option<EdgeNumber> {
         let (distance, frame) = self.reading(COUNT_LINE, vote)?;
         let count = 100 * bcd::decode_pairs(&[frame.digits])? + frame.count;
         let edge =
@@ -197,7 +197,7 @@ impl Track {
         Some(edge.plus_frames(-motion.edge_frames(distance), motion.gauge))
     }
 
-    fn footage(&self, motion: Motion, vote: usize) -> Option<Footage> {
+    fn footage(&self, motion: FilmMotion, vote: usize) -> Option<Footage> {
         let mut known = Modular { value: 0, modulus: 1 };
         let bases = [motion.gauge.frames_per_foot(), 100, 100, 100];
         for (index, base) in FOOTAGE_LINES.into_iter().rev().zip(bases) {
@@ -211,7 +211,7 @@ impl Track {
     /// The answer that wins the vote, if it is the same for every motion that is left.
     fn agreed<T: Copy + PartialEq>(
         &self,
-        answer: impl Fn(Motion, usize) -> Option<T>,
+        answer: impl Fn(FilmMotion, usize) -> Option<T>,
     ) -> Option<T> {
         let mut answers = self.motions.iter().map(|&motion| {
             let [first, second, third]: [_; VOTES] =

@@ -4,7 +4,8 @@ use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::slate::{SlateError, check_text, text_of, text_pieces};
+use super::SlateError;
+use super::text::{check_text, text_of, text_pieces};
 use crate::Timecode;
 use crate::user_bits::PageLine;
 
@@ -59,14 +60,14 @@ impl Message {
 
 /// A frame as it was received.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sighting {
+pub(super) struct ReceivedLine {
     /// Counts the frames received.
     pub(super) serial: u64,
     pub(super) timecode: Timecode,
     pub(super) line: PageLine,
 }
 
-impl Sighting {
+impl ReceivedLine {
     /// For a sound prefix or suffix, how many frames of text it states.
     pub(super) fn pieces(&self) -> Option<u8> {
         // Clause 4.11 lets a sender leave the checksum out, and its byte is then a null.
@@ -82,26 +83,26 @@ impl Sighting {
 /// addresses tell, once the sender has shown that it sends a message without a break.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sequencer {
-    recent: VecDeque<Sighting>,
+    recent: VecDeque<ReceivedLine>,
     sends_unbroken: bool,
 }
 
 impl Sequencer {
     /// Takes any frame, and gives the text frames that now have a number.
-    pub(super) fn push(&mut self, sighting: Sighting) -> Vec<(u8, Sighting)> {
+    pub(super) fn push(&mut self, received: ReceivedLine) -> Vec<(u8, ReceivedLine)> {
         if self.recent.len() == WINDOW {
             self.recent.pop_front();
         }
-        self.recent.push_back(sighting);
+        self.recent.push_back(received);
         let ends_text = self.recent.iter().nth_back(1).is_some_and(|last| last.line.index == TEXT);
-        if sighting.line.index == TEXT || !(ends_text || sighting.pieces().is_some()) {
+        if received.line.index == TEXT || !(ends_text || received.pieces().is_some()) {
             return Vec::new();
         }
         self.number_by_order().or_else(|| self.number_by_address()).unwrap_or_default()
     }
 
     /// For when the latest frame closes a message that the end before it opened.
-    fn number_by_order(&mut self) -> Option<Vec<(u8, Sighting)>> {
+    fn number_by_order(&mut self) -> Option<Vec<(u8, ReceivedLine)>> {
         let latest = *self.recent.back()?;
         let earlier = self.recent.iter().rev().skip(1);
         let other = *earlier.clone().find(|frame| frame.pieces().is_some())?;
@@ -128,12 +129,12 @@ impl Sequencer {
     }
 
     /// For when the latest frame follows a stretch of text frames, with an end on either side.
-    fn number_by_address(&self) -> Option<Vec<(u8, Sighting)>> {
+    fn number_by_address(&self) -> Option<Vec<(u8, ReceivedLine)>> {
         let mut frames = self.recent.iter().rev().copied();
         let latest = frames.next().filter(|_| self.sends_unbroken)?;
         let text: Vec<_> = frames.clone().take_while(|frame| frame.line.index == TEXT).collect();
         let ends = [Some(latest), frames.nth(text.len())];
-        let number = |frame: &Sighting| {
+        let number = |frame: &ReceivedLine| {
             ends.iter().flatten().find_map(|end| {
                 let count = end.pieces()?;
                 let first = if end.line.index == PREFIX { 1 } else { -i64::from(count) };

@@ -24,16 +24,19 @@
 
 mod dynamic;
 mod edge_reader;
+mod error;
 mod message;
 mod multiplex;
 mod slate;
 mod slate_reader;
 mod sync;
+mod text;
 
 pub use dynamic::{EdgeFrame, Event, Status, Transfer};
 pub use edge_reader::{EdgeReader, EdgeRun};
+pub use error::SlateError;
 pub use message::Message;
 pub use multiplex::Multiplex;
-pub use slate::{Item, Slate, SlateError};
+pub use slate::{Item, Slate};
 pub use slate_reader::SlateReader;
 pub use sync::{Label, SyncPoint};

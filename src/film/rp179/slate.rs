@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::{Label, Message, SyncPoint};
-use crate::Rate;
-use crate::film::{EdgeNumber, Gauge, Prefix};
+use super::text::{check_text, text_of, text_pieces};
+use super::{Label, Message, SlateError, SyncPoint};
+use crate::film::{EdgeNumber, Prefix};
 use crate::user_bits::{Date, PageLine, bcd};
 
 const DATE: u8 = 0xDB;
@@ -69,39 +69,6 @@ impl fmt::Display for Item {
             Self::Production => "production",
         })
     }
-}
-
-/// Why RP 179 cannot carry something.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SlateError {
-    /// A text has more than this many characters.
-    #[error("RP 179 has room for {0} characters here")]
-    TooLong(usize),
-    /// A text has this character, which is not printable ASCII.
-    #[error("RP 179 carries plain ASCII only, so {0:?} cannot be sent")]
-    NotAscii(char),
-    /// Two digits of year would be read back as another year.
-    #[error("the date is sent without its century, so it must lie from 1970 to 2069")]
-    Century,
-    /// An ink number is in the manufacturer's form.
-    #[error("an ink number is up to six characters and six digits, such as A12B 004500+03")]
-    InkForm,
-    /// An edge number that is sent frame by frame is not in the manufacturer's form.
-    #[error("an edge number that is sent frame by frame is the maker's: KJ 29 1234 5678+00")]
-    KeyForm,
-    /// An edge number's offset reaches the next number.
-    #[error(
-        "on {0} film an edge number's offset runs to +{last}",
-        last = .0.frames_per_edge_number() - 1
-    )]
-    Offset(Gauge),
-    /// There is 2:3 pulldown at a rate that does not count to 30.
-    #[error("2:3 pulldown needs 29.97 or 30 fps, not {0}")]
-    Pulldown(Rate),
-    /// There is nothing to send.
-    #[error("the slate is empty")]
-    Empty,
 }
 
 /// Production data and sync points. Any part may be absent.
@@ -191,27 +158,4 @@ impl Slate {
             audio_sync: label(AUDIO_SYNC),
         }
     }
-}
-
-pub(super) fn check_text(
-    text: &str,
-    most: usize,
-    is_allowed: fn(char) -> bool,
-) -> Result<(), SlateError> {
-    match text.chars().find(|&c| !is_allowed(c)) {
-        Some(character) => Err(SlateError::NotAscii(character)),
-        None if text.len() > most => Err(SlateError::TooLong(most)),
-        None => Ok(()),
-    }
-}
-
-/// Three characters to a frame, the last padded with nulls.
-pub(super) fn text_pieces(text: &str) -> Vec<[u8; 3]> {
-    let padded = |piece: &[u8]| core::array::from_fn(|at| piece.get(at).copied().unwrap_or(0));
-    text.as_bytes().chunks(3).map(padded).collect()
-}
-
-/// Drops the padding, and the parity bit that a sender may add.
-pub(super) fn text_of(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| char::from(byte & 0x7F)).filter(|&c| c != '\0').collect()
 }

@@ -2,7 +2,7 @@
 
 use alloc::collections::BTreeMap;
 
-use super::message::{PREFIX, SUFFIX, Sequencer, Sighting, TEXT};
+use super::message::{PREFIX, ReceivedLine, SUFFIX, Sequencer, TEXT};
 use super::{EdgeFrame, Event, Message, Slate};
 use crate::user_bits::PageLine;
 use crate::{Timecode, UserBits};
@@ -17,15 +17,15 @@ enum Slot {
 /// What is believed of a slot.
 #[derive(Clone, Copy, Debug)]
 struct Belief {
-    first: Sighting,
+    first: ReceivedLine,
     /// The serial number of the last frame that agreed.
     last: u64,
     /// A frame since then that did not.
-    rival: Option<Sighting>,
+    rival: Option<ReceivedLine>,
 }
 
 impl Belief {
-    const fn new(first: Sighting) -> Self {
+    const fn new(first: ReceivedLine) -> Self {
         Self { first, last: first.serial, rival: None }
     }
 }
@@ -53,14 +53,15 @@ impl SlateReader {
         }
         self.serial += 1;
         let line = PageLine::from_user_bits(user_bits);
-        let sighting = Sighting { serial: self.serial, timecode: timecode.word_address(), line };
+        let received =
+            ReceivedLine { serial: self.serial, timecode: timecode.word_address(), line };
         let mut ended = None;
-        for (number, piece) in self.sequencer.push(sighting) {
+        for (number, piece) in self.sequencer.push(received) {
             ended = self.note(Slot::MessagePiece(number), piece).or(ended);
         }
         let slot = match line.index {
             // A prefix may leave the length out, so only a suffix is believed.
-            SUFFIX if sighting.pieces().is_some() => Slot::Line(SUFFIX),
+            SUFFIX if received.pieces().is_some() => Slot::Line(SUFFIX),
             SUFFIX => {
                 self.bad_checksums += 1;
                 return ended;
@@ -69,7 +70,7 @@ impl SlateReader {
             0xD0..=0xDB | 0xE0..=0xEF => Slot::Line(line.index),
             _ => return ended,
         };
-        self.note(slot, sighting).or(ended)
+        self.note(slot, received).or(ended)
     }
 
     /// How many messages have been passed over for a wrong checksum. One with none is not.
@@ -82,23 +83,23 @@ impl SlateReader {
         self.slate_before(u64::MAX)
     }
 
-    fn note(&mut self, slot: Slot, sighting: Sighting) -> Option<(Timecode, Slate)> {
-        let belief = self.beliefs.entry(slot).or_insert(Belief::new(sighting));
-        let agrees = |other: &Sighting| other.line == sighting.line;
+    fn note(&mut self, slot: Slot, received: ReceivedLine) -> Option<(Timecode, Slate)> {
+        let belief = self.beliefs.entry(slot).or_insert(Belief::new(received));
+        let agrees = |other: &ReceivedLine| other.line == received.line;
         if agrees(&belief.first) {
-            *belief = Belief { last: sighting.serial, rival: None, ..*belief };
+            *belief = Belief { last: received.serial, rival: None, ..*belief };
             return None;
         }
         let Some(rival) =
-            belief.rival.filter(|rival| agrees(rival) && rival.serial < sighting.serial)
+            belief.rival.filter(|rival| agrees(rival) && rival.serial < received.serial)
         else {
-            belief.rival = Some(sighting);
+            belief.rival = Some(received);
             return None;
         };
         // What was seen only once, and then twice otherwise, was a misreading.
         let was_confirmed = belief.last > belief.first.serial;
         let ended = was_confirmed.then(|| self.change_at(rival.serial)).flatten();
-        self.beliefs.insert(slot, Belief { last: sighting.serial, ..Belief::new(rival) });
+        self.beliefs.insert(slot, Belief { last: received.serial, ..Belief::new(rival) });
         ended
     }
 
@@ -108,7 +109,8 @@ impl SlateReader {
         let sightings = self.beliefs.values().filter_map(|belief| belief.rival);
         let opening = sightings.min_by_key(|rival| rival.serial.abs_diff(serial))?;
         self.beliefs.retain(|_, belief| {
-            let same = Sighting { serial: belief.last, timecode: opening.timecode, ..belief.first };
+            let same =
+                ReceivedLine { serial: belief.last, timecode: opening.timecode, ..belief.first };
             *belief = Belief::new(belief.rival.unwrap_or(same));
             belief.first.serial >= serial
         });

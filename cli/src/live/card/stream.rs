@@ -10,7 +10,7 @@ use cpal::{Device, ErrorKind, SampleFormat, Stream, StreamConfig, StreamInstant}
 
 use super::Host;
 use crate::live::callback::{Processor, Timing};
-use crate::live::kept::Running;
+use crate::live::running::Running;
 
 /// No device with a clock is further ahead of ours than this many seconds and this share.
 const MOST_AHEAD: (f64, f64) = (2.0, 0.02);

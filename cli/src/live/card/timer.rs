@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Card, Host, Request};
 use crate::live::callback::{Processor, Timing};
-use crate::live::kept::{Running, Worker};
+use crate::live::running::{Running, Worker};
 use crate::live::trend::{HOST_RATE, host_now};
 
 /// In seconds.

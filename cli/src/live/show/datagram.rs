@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::live::kept::Worker;
+use crate::live::running::Worker;
 
 /// In bytes. No packet that we take is longer; it also bounds how deep OSC's bundles can nest.
 pub const LONGEST_PACKET: usize = 1500;

@@ -1,17 +1,12 @@
 //! Time code that comes in as MIDI or Art-Net, turned into frames.
 
-use std::net::SocketAddr;
-
-use anyhow::{Context, Result};
-use biphase::carrier::{artnet::PORT, mtc};
+use anyhow::Result;
+use biphase::carrier::mtc;
 use biphase::follow::Smoother;
 use biphase::{Frame, Timecode};
 use ringbuf::traits::{Consumer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::{address, artnet, midi};
-use crate::live::card::Host;
-use crate::live::kept::Kept;
 use crate::live::stream::Timeline;
 use crate::live::tracker::{Report, Tracker};
 use crate::live::trend::{HOST_RATE, Map, host_now};
@@ -20,27 +15,6 @@ use crate::live::trend::{HOST_RATE, Map, host_now};
 const SAMPLE_RATE: u32 = 48_000;
 /// Over four seconds of quarter frames. What a flood brings beyond that is dropped.
 const WAITING: usize = 512;
-
-#[derive(clap::Args, Clone, Debug)]
-#[command(next_help_heading = "Input other than LTC")]
-pub struct InletFlags {
-    /// Follow MIDI time code from the MIDI port with this in its name, or else on a port of our own
-    #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "")]
-    mtc_in: Option<String>,
-    /// Follow Art-Net time code: from this computer, or with 0.0.0.0 from the network too
-    #[arg(long, value_name = "ADDRESS[:PORT]", num_args = 0..=1, default_missing_value = "")]
-    #[arg(conflicts_with = "mtc_in", value_parser = |text: &str| address::listener(text, Some(PORT)))]
-    artnet_in: Option<SocketAddr>,
-    /// Which of Art-Net's time code streams to follow; 0 is the main one
-    #[arg(long, value_name = "N", default_value = "0", requires = "artnet_in")]
-    artnet_in_stream: u8,
-}
-
-impl InletFlags {
-    pub fn is_given(&self) -> bool {
-        self.mtc_in.is_some() || self.artnet_in.is_some()
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Message {
@@ -83,21 +57,6 @@ pub struct Inlet {
 }
 
 impl Inlet {
-    /// There is none unless the flags ask for one. `name` is the program's among MIDI ports.
-    pub fn open(flags: &InletFlags, host: Option<Host>, name: &str) -> Result<Option<Kept<Self>>> {
-        let midi = flags.mtc_in.clone().map(|port| {
-            let label = if port.is_empty() { format!("{name}:mtc_in") } else { port.clone() };
-            let name = name.to_owned();
-            Kept::open(&format!("MIDI {label}"), move || midi::receive(host, &name, &port))
-                .context("cannot take MIDI time code")
-        });
-        let artnet = flags.artnet_in.map(|on| {
-            let (label, stream) = (address::describe(on), flags.artnet_in_stream);
-            Kept::open(&format!("Art-Net {label}"), move || artnet::receive(on, stream))
-        });
-        midi.or(artnet).transpose()
-    }
-
     pub fn new(timeline: Option<Timeline>) -> Result<(Self, Mailbox)> {
         let sample_rate = timeline.as_ref().map_or(SAMPLE_RATE, |timeline| timeline.sample_rate);
         let (midi, artnet) = (mtc::Receiver::new(sample_rate)?, Smoother::new(sample_rate)?);

@@ -11,10 +11,11 @@ use jack::{
 };
 
 use super::inlet::{Inlet, Mailbox};
-use super::midi::find_port;
+use super::port::find_port;
 use crate::live::callback::{Counter, Timing};
 use crate::live::cue::{self, CueSender, Cues};
-use crate::live::kept::{Opened, Running};
+use crate::live::kept::Opened;
+use crate::live::running::Running;
 use crate::live::stream::Timeline;
 use crate::live::trend::{HOST_RATE, host_now};
 

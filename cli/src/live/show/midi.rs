@@ -1,15 +1,17 @@
 //! MIDI time code through the system's MIDI: the ALSA sequencer, CoreMIDI or Windows'. With JACK
 //! as the sound system, it goes through JACK.
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use biphase::carrier::mtc;
 use midir::{Ignore, MidiIO, MidiInput, MidiInputConnection, MidiOutput};
 
 use super::inlet::{Inlet, Mailbox};
 use super::pace;
+use super::port::find_port;
 use crate::live::card::{Host, system};
 use crate::live::cue::CueSender;
-use crate::live::kept::{Opened, Running};
+use crate::live::kept::Opened;
+use crate::live::running::Running;
 
 const NO_MIDI: &str = "the system's MIDI does not answer; for JACK's, add --host jack";
 
@@ -82,19 +84,4 @@ fn system_port<M: MidiIO>(midi: &M, wanted: &str, flag: &str) -> Result<M::Port>
     let mut ports = midi.ports();
     let names: Vec<_> = ports.iter().map(|port| midi.port_name(port).unwrap_or_default()).collect();
     Ok(ports.swap_remove(find_port(&names, wanted, flag)?))
-}
-
-/// The index of the one MIDI port that has `wanted` as its name, or in it.
-pub fn find_port(names: &[String], wanted: &str, flag: &str) -> Result<usize> {
-    let lower = wanted.trim().to_lowercase();
-    let fitting = (0..names.len()).filter(|&index| names[index].to_lowercase().contains(&lower));
-    let exact = names.iter().position(|name| name.to_lowercase() == lower);
-    match (exact, &fitting.collect::<Vec<_>>()[..]) {
-        (Some(index), _) | (None, &[index]) => Ok(index),
-        _ if names.is_empty() => bail!("there is no MIDI port for {flag} to name"),
-        (None, []) => {
-            bail!("no MIDI port matches \"{wanted}\"; {flag} takes: {}", names.join("; "))
-        }
-        (None, _) => bail!("\"{wanted}\" fits several; give {flag} one of: {}", names.join("; ")),
-    }
 }

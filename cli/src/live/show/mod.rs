@@ -4,11 +4,13 @@ pub mod address;
 mod artnet;
 mod datagram;
 pub mod inlet;
+mod inlet_flags;
 #[cfg(target_os = "linux")]
 mod jack_midi;
 mod midi;
 pub mod osc;
 mod pace;
+mod port;
 
 use std::net::SocketAddr;
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -20,6 +22,7 @@ use super::console::Console;
 use super::cue::{Cue, CueSender};
 use super::flags::DeviceFlags;
 use super::kept::Kept;
+pub use inlet_flags::InletFlags;
 
 /// How many warnings from the senders' threads may wait.
 const WARNINGS: usize = 16;

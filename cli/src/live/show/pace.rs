@@ -8,7 +8,8 @@ use biphase::follow::Clock;
 use biphase::{Frame, Timecode};
 
 use crate::live::cue::{self, CueSender};
-use crate::live::kept::{Opened, Worker};
+use crate::live::kept::Opened;
+use crate::live::running::Worker;
 use crate::live::trend::host_now;
 
 /// In microseconds: the shortest and the longest time between two looks at the clock.

@@ -18,11 +18,11 @@ const PAYLOAD_TYPE: u8 = 100;
 const SYNCHRONIZATION_SOURCE: u32 = 1;
 
 #[derive(Default)]
-pub(super) struct Capture {
+pub(super) struct PcapWriter {
     sequence: u32,
 }
 
-impl Capture {
+impl PcapWriter {
     /// Version 2.4 with times in microseconds, of whole Ethernet frames.
     pub(super) fn write_header(out: &mut impl Write) -> io::Result<()> {
         let fields: [u32; 6] = [0xA1B2_C3D4, 4 << 16 | 2, 0, 0, 65_535, 1];

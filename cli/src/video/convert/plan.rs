@@ -11,8 +11,8 @@ use biphase::carrier::rp215::FilmTransfer;
 use biphase::carrier::vitc::Vitc;
 use biphase::carrier::{Field, System};
 
+use super::args::{Args, AtcPackets, Rp215, Target};
 use super::source::VideoFrame;
-use super::{Args, AtcPackets, Rp215, Target};
 use crate::exit;
 use crate::video::rate::VideoRate;
 

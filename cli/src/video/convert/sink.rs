@@ -7,13 +7,13 @@ use biphase::carrier::rp125::{BLACK, LegacyHeader, Line};
 use biphase::carrier::vitc::LINE_SAMPLES;
 use biphase::carrier::{Field, System, v210};
 
-use super::pcap::Capture;
+use super::args::{Args, Format, Target, name};
+use super::pcap::PcapWriter;
 use super::plan::{Picture, Plan};
-use super::{Args, Format, Target, name};
 use crate::output::Output;
 use crate::video::parse::Y4M_FIRST_LINE;
 use crate::video::rate::VideoRate;
-use crate::video::record::{Meaning, Place, Record, Sighting, Signal};
+use crate::video::record::{Detection, Meaning, Place, Record, Signal};
 
 /// The rows of lines 7 to 22 in both fields.
 const INTERVAL_ROWS: usize = 32;
@@ -22,10 +22,10 @@ const BLACK_LUMA: [u16; LINE_SAMPLES] = [BLACK[1]; LINE_SAMPLES];
 pub(super) struct Sink {
     out: Output,
     rate: VideoRate,
-    form: Form,
+    form: Encoder,
 }
 
-enum Form {
+enum Encoder {
     Words,
     /// The 90 bits of each line of VITC.
     Bits,
@@ -47,17 +47,17 @@ enum Form {
         is_v210: bool,
         line_number_id: Option<u8>,
     },
-    Pcap(Capture),
+    Pcap(PcapWriter),
 }
 
 impl Sink {
     pub(super) fn new(args: &Args, format: Format, plan: &Plan) -> Result<Self> {
         let is_v210 = format == Format::V210;
         let form = match (format, args.to, plan.system) {
-            (Format::Words, Target::Vitc, _) => Form::Bits,
-            (Format::Words, ..) => Form::Words,
-            (Format::Jsonl, ..) => Form::Jsonl,
-            (Format::Pcap, ..) => Form::Pcap(Capture::default()),
+            (Format::Words, Target::Vitc, _) => Encoder::Bits,
+            (Format::Words, ..) => Encoder::Words,
+            (Format::Jsonl, ..) => Encoder::Jsonl,
+            (Format::Pcap, ..) => Encoder::Pcap(PcapWriter::default()),
             (Format::Y4m, _, Some(system)) => {
                 let is_inside = plan.lines.iter().all(|&line| line >= Y4M_FIRST_LINE);
                 ensure!(
@@ -66,20 +66,20 @@ impl Sink {
                 );
                 let picture_rows = if system == System::Lines525 { 480 } else { 576 };
                 let height = INTERVAL_ROWS + if args.full_frame { picture_rows } else { 0 };
-                Form::Y4m {
+                Encoder::Y4m {
                     height,
                     first_lines: Field::BOTH.map(|f| system.line_in(f, Y4M_FIRST_LINE)),
                 }
             }
-            (_, Target::Vitc, _) => Form::VitcRows { is_v210 },
+            (_, Target::Vitc, _) => Encoder::VitcRows { is_v210 },
             (_, Target::Stream, Some(system)) => {
-                Form::Stream { system, is_v210, line_number_id: args.line_number_id }
+                Encoder::Stream { system, is_v210, line_number_id: args.line_number_id }
             }
             (Format::V210, Target::Atc, _) => {
-                Form::PacketRows(args.width.map_or(1920, usize::from))
+                Encoder::PacketRows(args.width.map_or(1920, usize::from))
             }
-            (Format::V210, ..) => Form::PacketRows(args.width.map_or(LINE_SAMPLES, usize::from)),
-            _ => Form::Packets,
+            (Format::V210, ..) => Encoder::PacketRows(args.width.map_or(LINE_SAMPLES, usize::from)),
+            _ => Encoder::Packets,
         };
         let mut out = args.output.create()?;
         let is_text = matches!(format, Format::Words | Format::Jsonl);
@@ -89,8 +89,8 @@ impl Sink {
             name(&format)
         );
         match form {
-            Form::Pcap(_) => Capture::write_header(&mut out)?,
-            Form::Y4m { height, .. } => {
+            Encoder::Pcap(_) => PcapWriter::write_header(&mut out)?,
+            Encoder::Y4m { height, .. } => {
                 let (frames, seconds) = plan.rate.ratio();
                 writeln!(
                     out,
@@ -107,30 +107,33 @@ impl Sink {
         let Self { out, rate, form } = self;
         let packets = || pictures.iter().flat_map(|picture| &picture.packets);
         match form {
-            Form::Words => packets().try_for_each(|placed| writeln!(out, "{}", placed.packet))?,
-            Form::Bits => {
+            Encoder::Words => {
+                packets().try_for_each(|placed| writeln!(out, "{}", placed.packet))?
+            }
+            Encoder::Bits => {
                 let mut lines =
                     pictures.iter().flat_map(|p| p.vitc_lines.iter().filter_map(|_| p.vitc));
                 lines.try_for_each(|vitc| writeln!(out, "{vitc}"))?;
             }
-            Form::Jsonl => {
-                for sighting in pictures.iter().flat_map(|picture| sightings(frame, picture, *rate))
+            Encoder::Jsonl => {
+                for detection in
+                    pictures.iter().flat_map(|picture| detections(frame, picture, *rate))
                 {
-                    let meaning = Meaning::of(&sighting);
-                    writeln!(out, "{}", Record::new(sighting, meaning, rate.ltc()).to_json())?;
+                    let meaning = Meaning::of(&detection);
+                    writeln!(out, "{}", Record::new(detection, meaning, rate.ltc()).to_json())?;
                 }
             }
-            Form::Packets => {
+            Encoder::Packets => {
                 let words: Vec<_> =
                     packets().flat_map(|placed| placed.packet.flagged_words()).collect();
                 out.write_all(&little_endian(&words))?;
             }
-            Form::PacketRows(width) => {
+            Encoder::PacketRows(width) => {
                 for picture in pictures {
                     out.write_all(&v210::pack(&packet_row(picture, *width)?))?;
                 }
             }
-            Form::VitcRows { is_v210 } => {
+            Encoder::VitcRows { is_v210 } => {
                 for picture in pictures {
                     let luma = luma(picture);
                     let row = match is_v210 {
@@ -140,7 +143,7 @@ impl Sink {
                     out.write_all(&row.repeat(picture.vitc_lines.len()))?;
                 }
             }
-            Form::Y4m { height, first_lines } => {
+            Encoder::Y4m { height, first_lines } => {
                 let mut planes =
                     BLACK.map(|level| eight_bits(&[level]).repeat(LINE_SAMPLES * *height));
                 for (field, picture) in pictures.iter().enumerate() {
@@ -155,7 +158,7 @@ impl Sink {
                     .iter()
                     .try_for_each(|part| out.write_all(part))?;
             }
-            Form::Stream { system, is_v210, line_number_id } => {
+            Encoder::Stream { system, is_v210, line_number_id } => {
                 for number in 1..=system.lines() {
                     let line = stream_line(*system, number, pictures, *line_number_id)?;
                     out.write_all(&if *is_v210 { v210::pack } else { little_endian }(
@@ -163,7 +166,7 @@ impl Sink {
                     ))?;
                 }
             }
-            Form::Pcap(capture) => {
+            Encoder::Pcap(capture) => {
                 for picture in pictures {
                     capture.write(out, half_frames(frame, picture), *rate, picture)?;
                 }
@@ -182,16 +185,16 @@ fn half_frames(frame: u64, picture: &Picture) -> u64 {
     2 * frame + u64::from(picture.field == Some(Field::Second))
 }
 
-fn sightings(frame: u64, picture: &Picture, rate: VideoRate) -> impl Iterator<Item = Sighting> {
+fn detections(frame: u64, picture: &Picture, rate: VideoRate) -> impl Iterator<Item = Detection> {
     let packets =
         picture.packets.iter().map(|placed| (placed.line, Signal::Packet(placed.packet.clone())));
     let lines =
         picture.vitc_lines.iter().filter_map(|&line| Some((line, Signal::Vitc(picture.vitc?))));
-    packets.chain(lines).map(move |(line, signal)| Sighting {
+    packets.chain(lines).map(move |(line, signal)| Detection {
         seconds: Some(half_frames(frame, picture) as f64 / 2.0 / rate.fps()),
         line: Some(line),
         field: picture.field,
-        ..Sighting::new(Place("frame", frame + 1), signal)
+        ..Detection::new(Place("frame", frame + 1), signal)
     })
 }
 

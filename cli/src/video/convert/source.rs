@@ -10,10 +10,10 @@ use biphase::run::{Motion, Run};
 use biphase::{Code, Flags, Frame, Generator, Rate, Standard, Word};
 use biphase_media::scan::{self, Scan, Search};
 
-use super::{Args, Target};
+use super::args::{Args, Target};
 use crate::exit;
 use crate::flags::{self, Start};
-use crate::input::Opened;
+use crate::input::OpenMedia;
 use crate::progress::Progress;
 use crate::text::duration;
 use crate::video::rate::{VideoRate, for_labels};
@@ -159,7 +159,7 @@ fn multiple_of(found: Rate, wanted: HighRate) -> Result<HighRate> {
 
 /// A recording whose channel and rate a first pass has found.
 pub(super) struct Recording {
-    media: Opened,
+    media: OpenMedia,
     search: Search,
     rate: VideoRate,
     standard: Option<Standard>,
@@ -167,7 +167,7 @@ pub(super) struct Recording {
 }
 
 impl Recording {
-    fn open(mut media: Opened, args: &Args) -> Result<Self> {
+    fn open(mut media: OpenMedia, args: &Args) -> Result<Self> {
         media.allow_more_passes()?;
         let mut search = Search::default();
         search.channel = args.channel;

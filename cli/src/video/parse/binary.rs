@@ -8,9 +8,9 @@ use biphase::carrier::rp125::{Deframer, LegacyHeader, Line};
 use biphase::carrier::vitc::{LINE_SAMPLES, Vitc, VitcError};
 use biphase::carrier::{System, v210};
 
-use super::{Sink, next_block};
+use super::stream::{Emit, next_block};
 use crate::video::rate::VideoRate;
-use crate::video::record::{Place, Sighting, Signal};
+use crate::video::record::{Detection, Place, Signal};
 
 const BLOCK_BYTES: usize = 1 << 16;
 /// A flag, a header, 255 user words and a checksum.
@@ -92,25 +92,25 @@ impl Layout {
     }
 
     /// Reads the file, and says what it was.
-    pub(super) fn read(self, bytes: impl Read, sink: Sink) -> Result<String> {
+    pub(super) fn read(self, bytes: impl Read, emit: Emit) -> Result<String> {
         Ok(match self {
             Self::Stream(packing, system) => {
-                read_stream(bytes, packing, system, sink)?;
+                read_stream(bytes, packing, system, emit)?;
                 format!("{system} stream, {}", packing.name())
             }
             Self::Packets => {
-                read_packets(bytes, sink)?;
+                read_packets(bytes, emit)?;
                 "packets in 16-bit words".into()
             }
             Self::Rows(width) => {
                 let signals = |row: &[u8]| row_signals(&v210::unpack(row), width);
-                read_rows(bytes, v210::row_bytes(width), signals, sink)?;
+                read_rows(bytes, v210::row_bytes(width), signals, emit)?;
                 format!("v210, {width} wide")
             }
             Self::Luma(width) => {
                 let signals =
                     |row: &[u8]| vitc_signal(&Packing::Bytes.unpack(row)).into_iter().collect();
-                read_rows(bytes, width, signals, sink)?;
+                read_rows(bytes, width, signals, emit)?;
                 format!("8-bit luma, {width} wide")
             }
         })
@@ -159,20 +159,20 @@ fn read_rows(
     mut bytes: impl Read,
     row_bytes: usize,
     signals: impl Fn(&[u8]) -> Vec<Signal>,
-    sink: Sink,
+    emit: Emit,
 ) -> Result<()> {
     let (mut row, mut number) = (Vec::new(), 0);
     while next_block(&mut bytes, row_bytes, &mut row)? {
         number += 1;
         let cut = Signal::Damage("the file ends within this row; is --width right?".into());
         for signal in signals(&row).into_iter().chain((row.len() < row_bytes).then_some(cut)) {
-            sink(Sighting::new(Place("row", number), signal))?;
+            emit(Detection::new(Place("row", number), signal))?;
         }
     }
     Ok(())
 }
 
-fn read_packets(mut bytes: impl Read, sink: Sink) -> Result<()> {
+fn read_packets(mut bytes: impl Read, emit: Emit) -> Result<()> {
     let (mut block, mut words, mut number) = (Vec::new(), Vec::new(), 0);
     loop {
         let has_more = next_block(&mut bytes, BLOCK_BYTES, &mut block)?;
@@ -181,7 +181,7 @@ fn read_packets(mut bytes: impl Read, sink: Sink) -> Result<()> {
         let done = words.len().saturating_sub(if has_more { LONGEST_PACKET_WORDS } else { 0 });
         for (_, packet) in Packet::find_all(&words).take_while(|&(at, _)| at < done) {
             number += 1;
-            sink(Sighting::new(Place("packet", number), Signal::Packet(packet)))?;
+            emit(Detection::new(Place("packet", number), Signal::Packet(packet)))?;
         }
         words.drain(..done);
         if !has_more {
@@ -190,7 +190,7 @@ fn read_packets(mut bytes: impl Read, sink: Sink) -> Result<()> {
     }
 }
 
-fn read_stream(mut bytes: impl Read, packing: Packing, system: System, sink: Sink) -> Result<()> {
+fn read_stream(mut bytes: impl Read, packing: Packing, system: System, emit: Emit) -> Result<()> {
     // v210 has a padded row for each line.
     let (block_bytes, block_words) = match packing {
         Packing::V210 => (v210::row_bytes(system.words_per_line() / 2), system.words_per_line()),
@@ -201,10 +201,10 @@ fn read_stream(mut bytes: impl Read, packing: Packing, system: System, sink: Sin
     while next_block(&mut bytes, block_bytes, &mut block)? {
         let words = packing.unpack(&block);
         deframer.write(&words[..words.len().min(block_words)], |line| lines.push(line));
-        lines.drain(..).try_for_each(|line| frames.report(&line, sink))?;
+        lines.drain(..).try_for_each(|line| frames.report(&line, emit))?;
     }
     deframer.finish(|line| lines.push(line));
-    lines.iter().try_for_each(|line| frames.report(line, sink))
+    lines.iter().try_for_each(|line| frames.report(line, emit))
 }
 
 /// Counts a stream's frames.
@@ -215,7 +215,7 @@ struct Frames {
 }
 
 impl Frames {
-    fn report(&mut self, line: &Line, sink: Sink) -> Result<()> {
+    fn report(&mut self, line: &Line, emit: Emit) -> Result<()> {
         // Where lines were lost the numbers step back a little, and that is no new frame.
         let steps_back = |(last, now): (u16, u16)| last > now + self.system.lines() / 2;
         self.number += u64::from(self.last_line.zip(line.number()).is_some_and(steps_back));
@@ -237,12 +237,12 @@ impl Frames {
         let vitc = may_hold_vitc.then(|| vitc_signal(&line.luma())).flatten();
         let rate = self.system.rate();
         for signal in damage.into_iter().chain(packets).chain(vitc) {
-            sink(Sighting {
+            emit(Detection {
                 seconds: Some((self.number - 1) as f64 / rate.fps()),
                 rate: Some(VideoRate::Usual(rate)),
                 line: line.number(),
                 field: line.timing().map(|timing| timing.field),
-                ..Sighting::new(Place("frame", self.number), signal)
+                ..Detection::new(Place("frame", self.number), signal)
             })?;
         }
         Ok(())

@@ -8,11 +8,12 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow, ensure};
 use biphase::carrier::anc::Packet;
 use biphase::carrier::rfc8331::{CLOCK_RATE, Payload};
+use biphase_media::bytes::field;
 use pcap_parser::{Block, Linktype, PcapBlockOwned, PcapError};
 
-use super::Sink;
+use super::stream::Emit;
 use crate::text::count;
-use crate::video::record::{Place, Sighting, Signal};
+use crate::video::record::{Detection, Place, Signal};
 
 /// Four times the largest packet that capture programs keep.
 const BUFFER_BYTES: usize = 1 << 20;
@@ -31,7 +32,7 @@ pub(super) fn is_capture(head: &[u8]) -> bool {
     is_pcapng || [0xA1B2_C3D4, 0xA1B2_3C4D, 0xA1B2_CD34].into_iter().any(|magic| has(0, magic))
 }
 
-pub(super) fn read(bytes: impl Read + Send, sink: Sink) -> Result<String> {
+pub(super) fn read(bytes: impl Read + Send, emit: Emit) -> Result<String> {
     let mut reader = pcap_parser::create_reader(BUFFER_BYTES, bytes)
         .map_err(|_| anyhow!("the capture's header is damaged or cut short"))?;
     let (mut links, mut streams, mut number) = (Vec::new(), Streams::default(), 0);
@@ -66,13 +67,13 @@ pub(super) fn read(bytes: impl Read + Send, sink: Sink) -> Result<String> {
             number += 1;
             let link = links.get(interface as usize);
             if let Some(rtp) = link.and_then(|&link| Rtp::of(udp(ip(link, data)?)?)) {
-                streams.take(&rtp, Place("capture packet", number), sink)?;
+                streams.take(&rtp, Place("capture packet", number), emit)?;
             }
         }
         reader.consume(size);
     };
     if let Some(fault) = fault {
-        sink(Sighting::new(Place("capture packet", number + 1), Signal::Damage(fault.into())))?;
+        emit(Detection::new(Place("capture packet", number + 1), Signal::Damage(fault.into())))?;
     }
     let streams = count(streams.known.len() as u64, "ST 2110-40 stream");
     Ok(format!("capture of {}, {streams}", count(number, "network packet")))
@@ -156,7 +157,7 @@ struct Stream {
 }
 
 impl Streams {
-    fn take(&mut self, rtp: &Rtp, place: Place, sink: Sink) -> Result<()> {
+    fn take(&mut self, rtp: &Rtp, place: Place, emit: Emit) -> Result<()> {
         let payload = Payload::from_bytes(rtp.payload);
         if !self.known.contains_key(&rtp.stream) {
             let mut packets = payload.iter().flat_map(|payload| &payload.packets);
@@ -177,22 +178,22 @@ impl Streams {
         });
         stream.ticks += i64::from(rtp.timestamp.wrapping_sub(stream.timestamp).cast_signed());
         stream.timestamp = rtp.timestamp;
-        let sighting = |signal| Sighting {
+        let detection = |signal| Detection {
             stream: Some(stream.name.clone()),
             seconds: Some(stream.ticks as f64 / f64::from(CLOCK_RATE)),
-            ..Sighting::new(place, signal)
+            ..Detection::new(place, signal)
         };
         let Payload { field, packets, missing, .. } = match payload {
             Ok(payload) => payload,
-            Err(error) => return sink(sighting(Signal::Damage(error.to_string()))),
+            Err(error) => return emit(detection(Signal::Damage(error.to_string()))),
         };
         for placed in packets {
             let line = Some(placed.line).filter(|&line| line < ANY_LINE);
-            sink(Sighting { line, field, ..sighting(Signal::Packet(placed.packet)) })?;
+            emit(Detection { line, field, ..detection(Signal::Packet(placed.packet)) })?;
         }
         if missing > 0 {
             let fault = format!("the payload lacks {}", count(missing as u64, "packet"));
-            sink(sighting(Signal::Damage(fault)))?;
+            emit(detection(Signal::Damage(fault)))?;
         }
         Ok(())
     }
@@ -204,9 +205,4 @@ fn is_nearly_sound(packet: &Packet) -> bool {
         |word: &&u16| (*word & 0x1FF).count_ones() % 2 == 1 || matches!(*word >> 8, 0 | 3);
     let words = packet.words();
     packet.check().is_ok() || words.len() >= 12 && words.iter().filter(lacks_parity).count() <= 2
-}
-
-/// The `N` bytes at `offset`, if they are there.
-fn field<const N: usize>(bytes: &[u8], offset: usize) -> Option<[u8; N]> {
-    bytes.get(offset..)?.first_chunk().copied()
 }

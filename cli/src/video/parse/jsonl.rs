@@ -5,13 +5,13 @@ use biphase::carrier::Field;
 use biphase::{Flags, Rate, Standard, UserBits, UserFormat, Word};
 use serde_json::Value;
 
-use super::text::signals;
+use super::words::signals;
 use crate::video::rate::VideoRate;
-use crate::video::record::{Meaning, Place, Sighting, Signal};
+use crate::video::record::{Detection, Meaning, Place, Signal};
 
 /// Reads a file's lines in order.
 #[derive(Default)]
-pub(super) struct Records {
+pub(super) struct JsonlReader {
     last: Option<LastFrame>,
 }
 
@@ -23,11 +23,11 @@ struct LastFrame {
     period: Option<f64>,
 }
 
-impl Records {
+impl JsonlReader {
     /// `None` if the line is no record.
-    pub(super) fn sightings(&mut self, line: &str, place: Place) -> Option<Vec<Sighting>> {
+    pub(super) fn detections(&mut self, line: &str, place: Place) -> Option<Vec<Detection>> {
         let damaged = |why: String| {
-            line.contains("\"rate\"").then(|| vec![Sighting::new(place, Signal::Damage(why))])
+            line.contains("\"rate\"").then(|| vec![Detection::new(place, Signal::Damage(why))])
         };
         let record: Value = match serde_json::from_str(line) {
             Ok(record) => record,
@@ -51,25 +51,30 @@ impl Records {
                 .map(|file| format!("{file}, channel {}", record["channel"]).into());
             let seconds = rate
                 .and_then(|rate| Some(self.words_before(&record)? / rate.ltc().word_rate().fps()));
-            return Some(vec![Sighting { stream, seconds, rate, ..Sighting::new(place, signal) }]);
+            return Some(vec![Detection {
+                stream,
+                seconds,
+                rate,
+                ..Detection::new(place, signal)
+            }]);
         };
         let Some(words) = words.as_str() else { return Some(Vec::new()) };
-        let sighting = |signal: Signal| {
+        let detection = |signal: Signal| {
             let (signal, edit) = match edit(&record, &signal, rate) {
                 Ok(edit) => (signal, edit),
                 Err(error) => (damage(error), None),
             };
-            Sighting {
+            Detection {
                 stream: record["stream"].as_str().map(Into::into),
                 seconds: record["seconds"].as_f64(),
                 rate,
                 line: record["line"].as_u64().and_then(|line| line.try_into().ok()),
                 field: record["field"].as_u64().map(|field| Field::from_mark(field == 2)),
                 edit,
-                ..Sighting::new(place, signal)
+                ..Detection::new(place, signal)
             }
         };
-        Some(signals(words)?.into_iter().map(sighting).collect())
+        Some(signals(words)?.into_iter().map(detection).collect())
     }
 
     /// How many words lie between the first frame of `read` and this one.

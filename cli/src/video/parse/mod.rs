@@ -4,7 +4,9 @@ mod binary;
 mod capture;
 mod jsonl;
 mod rate;
+mod stream;
 pub(super) mod text;
+mod words;
 mod y4m;
 
 use std::collections::HashMap;
@@ -15,10 +17,11 @@ use anyhow::{Context, Result, bail, ensure};
 use biphase::Rate;
 use biphase_media::Input;
 
-use super::record::{Meaning, Record, Sighting};
+use super::record::{Detection, Meaning, Record};
 use crate::progress::Progress;
 use binary::Layout;
 pub use rate::{Basis, Pace};
+use stream::Emit;
 pub(super) use y4m::FIRST_LINE as Y4M_FIRST_LINE;
 
 /// The form is told from this much of the file.
@@ -26,9 +29,6 @@ const HEAD_BYTES: usize = 1 << 20;
 /// Records wait until the rate has been told from this many words, or this many of any kind.
 const LOOK_AHEAD_WORDS: usize = 1000;
 const LOOK_AHEAD_RECORDS: usize = 20_000;
-
-/// Where a parser sends what it finds.
-type Sink<'a> = &'a mut dyn FnMut(Sighting) -> Result<()>;
 
 /// What overrides the parser's own findings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +39,7 @@ pub struct Options {
 }
 
 /// What was learned of a file as a whole.
-pub struct Source {
+pub struct Overview {
     /// Its form, in words.
     pub form: String,
     /// That of its first stream.
@@ -51,7 +51,7 @@ pub fn read_file(
     path: &Path,
     options: Options,
     report: impl FnMut(Record) -> Result<()>,
-) -> Result<Source> {
+) -> Result<Overview> {
     let name = || path.display().to_string();
     read(crate::input::bytes(path).with_context(name)?, options, report).with_context(name)
 }
@@ -61,29 +61,29 @@ pub fn read(
     mut input: Input,
     options: Options,
     report: impl FnMut(Record) -> Result<()>,
-) -> Result<Source> {
-    let form = Form::of(input.peek(HEAD_BYTES)?, options.width)?;
+) -> Result<Overview> {
+    let form = FileKind::of(input.peek(HEAD_BYTES)?, options.width)?;
     let progress = Progress::new("reading", input.length());
     let bytes = BufReader::with_capacity(HEAD_BYTES, Counted { input, progress });
     let mut timer = Timer { given: options.rate, held: Vec::new(), words: 0, paces: None, report };
-    let sink: Sink = &mut |sighting| timer.push(sighting);
+    let emit: Emit = &mut |detection| timer.push(detection);
     let form = match form {
-        Form::Capture => capture::read(bytes, sink),
-        Form::Y4m => y4m::read(bytes, sink),
-        Form::Text => text::read(bytes, sink),
-        Form::Binary(layout) => layout.read(bytes, sink),
+        FileKind::Capture => capture::read(bytes, emit),
+        FileKind::Y4m => y4m::read(bytes, emit),
+        FileKind::Text => text::read(bytes, emit),
+        FileKind::Binary(layout) => layout.read(bytes, emit),
     }?;
-    Ok(Source { form, pace: timer.release()? })
+    Ok(Overview { form, pace: timer.release()? })
 }
 
-enum Form {
+enum FileKind {
     Capture,
     Y4m,
     Text,
     Binary(Layout),
 }
 
-impl Form {
+impl FileKind {
     fn of(head: &[u8], width: Option<usize>) -> Result<Self> {
         ensure!(!head.is_empty(), "it is empty");
         Ok(match head {
@@ -102,21 +102,21 @@ impl Form {
     }
 }
 
-/// Holds the first sightings back until they have shown the frame rate of each stream.
+/// Holds the first detections back until they have shown the frame rate of each stream.
 struct Timer<F> {
     given: Option<Rate>,
-    held: Vec<(Sighting, Meaning)>,
+    held: Vec<(Detection, Meaning)>,
     words: usize,
-    /// For any stream, and for each that was among the first sightings.
+    /// For any stream, and for each that was among the first detections.
     paces: Option<(Pace, HashMap<String, Pace>)>,
     report: F,
 }
 
 impl<F: FnMut(Record) -> Result<()>> Timer<F> {
-    fn push(&mut self, sighting: Sighting) -> Result<()> {
-        let meaning = Meaning::of(&sighting);
+    fn push(&mut self, detection: Detection) -> Result<()> {
+        let meaning = Meaning::of(&detection);
         self.words += usize::from(meaning.word.is_some());
-        self.held.push((sighting, meaning));
+        self.held.push((detection, meaning));
         // Other packets may run on for long before the first time code, and need no rate.
         if self.words == 0 {
             return self.flush();
@@ -141,21 +141,21 @@ impl<F: FnMut(Record) -> Result<()>> Timer<F> {
             };
             let mut paces = HashMap::new();
             let with_words = self.held.iter().filter(|(_, meaning)| meaning.word.is_some());
-            for stream in with_words.filter_map(|(sighting, _)| sighting.stream.as_deref()) {
+            for stream in with_words.filter_map(|(detection, _)| detection.stream.as_deref()) {
                 paces.entry(stream.to_owned()).or_insert_with(|| pace(Some(stream)));
             }
-            (pace(self.held.first().and_then(|(sighting, _)| sighting.stream.as_deref())), paces)
+            (pace(self.held.first().and_then(|(detection, _)| detection.stream.as_deref())), paces)
         });
         self.flush()?;
         Ok(usual)
     }
 
     fn flush(&mut self) -> Result<()> {
-        for (sighting, meaning) in self.held.drain(..) {
+        for (detection, meaning) in self.held.drain(..) {
             let pace = self.paces.as_ref().map_or_else(Pace::default, |(usual, paces)| {
-                *sighting.stream.as_deref().and_then(|stream| paces.get(stream)).unwrap_or(usual)
+                *detection.stream.as_deref().and_then(|stream| paces.get(stream)).unwrap_or(usual)
             });
-            (self.report)(Record::new(sighting, meaning, pace.rate))?;
+            (self.report)(Record::new(detection, meaning, pace.rate))?;
         }
         Ok(())
     }
@@ -171,10 +171,4 @@ impl Read for Counted {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.input.read(out).inspect(|&count| self.progress.advance(count as u64))
     }
-}
-
-/// Replaces `block` with the next `count` bytes, or as many as there are, and says if any were.
-fn next_block(bytes: &mut impl Read, count: usize, block: &mut Vec<u8>) -> io::Result<bool> {
-    block.clear();
-    Ok(bytes.take(count as u64).read_to_end(block)? > 0)
 }

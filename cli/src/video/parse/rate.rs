@@ -5,7 +5,7 @@ use std::fmt;
 use biphase::{Rate, Standard, Word};
 
 use crate::video::rate::VideoRate;
-use crate::video::record::{Kind, Meaning, Sighting};
+use crate::video::record::{Detection, Kind, Meaning};
 
 /// How far a measured rate may lie from a true one. 29.97 and 30 differ by a twentieth of it.
 const CLOCK_TOLERANCE: f64 = 0.02;
@@ -65,19 +65,19 @@ impl Label {
 }
 
 impl Pace {
-    /// From the first sightings of one stream.
+    /// From the first detections of one stream.
     pub(super) fn of<'a>(
-        sightings: impl Iterator<Item = &'a (Sighting, Meaning)>,
+        detections: impl Iterator<Item = &'a (Detection, Meaning)>,
         given: Option<Rate>,
     ) -> Self {
-        let with_words: Vec<_> = sightings.filter(|(_, meaning)| meaning.word.is_some()).collect();
+        let with_words: Vec<_> = detections.filter(|(_, meaning)| meaning.word.is_some()).collect();
         // Kinds may be out of step with each other, so only one is followed.
         let kind = with_words.iter().map(|(_, meaning)| meaning.kind).min();
         let labels = with_words.iter().filter(|(_, meaning)| Some(meaning.kind) == kind);
-        let labels = labels.filter_map(|(sighting, meaning)| {
+        let labels = labels.filter_map(|(detection, meaning)| {
             let word = meaning.word?;
             let count = word.timecode(Rate::Fps30)?.count();
-            Some(Label { word, second: count / 30, frame: count % 30, clock: sighting.seconds })
+            Some(Label { word, second: count / 30, frame: count % 30, clock: detection.seconds })
         });
         let labels: Vec<_> = labels.collect();
         let repeats: Vec<_> =
@@ -92,7 +92,7 @@ impl Pace {
             let doubled = Rate::ALL.iter().rfind(|other| other.word_rate() == rate);
             doubled.filter(|_| is_paired).map_or(rate, |doubled| *doubled)
         };
-        let stated = with_words.first().and_then(|(sighting, _)| sighting.rate);
+        let stated = with_words.first().and_then(|(detection, _)| detection.rate);
         let stated = stated.map(VideoRate::ltc);
         let of_packets = with_words.iter().find(|(_, meaning)| Some(meaning.kind) == kind);
         let of_packets =

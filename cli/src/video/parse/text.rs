@@ -3,13 +3,12 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, ensure};
-use biphase::carrier::anc::{self, Packet};
-use biphase::carrier::vitc::VitcError;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::jsonl::Records;
-use super::{Sink, next_block};
-use crate::video::record::{Place, Sighting, Signal};
+use super::jsonl::JsonlReader;
+use super::stream::{Emit, next_block};
+use super::words::signals;
+use crate::video::record::{Detection, Place, Signal};
 
 const BLOCK_BYTES: usize = 1 << 16;
 /// Far more than the longest packet's record.
@@ -32,9 +31,9 @@ pub(super) fn is_text(head: &[u8]) -> bool {
     !text.contains(odd) && 2 * text.chars().filter(char::is_ascii).count() >= text.chars().count()
 }
 
-pub(super) fn read(bytes: impl Read, sink: Sink) -> Result<String> {
+pub(super) fn read(bytes: impl Read, emit: Emit) -> Result<String> {
     let (mut is_json, mut has_signal, mut unread) = (false, false, 0);
-    let mut records = Records::default();
+    let mut records = JsonlReader::default();
     for_each_line(bytes, |number, line| {
         let line =
             line.trim_matches(|c: char| c.is_whitespace() || ",\u{FEFF}\u{200B}\u{1A}".contains(c));
@@ -44,9 +43,9 @@ pub(super) fn read(bytes: impl Read, sink: Sink) -> Result<String> {
         let place = Place("line", number);
         is_json |= line.starts_with('{');
         let found = match line.starts_with('{') {
-            true => records.sightings(line, place),
+            true => records.detections(line, place),
             false => {
-                signals(line).map(|all| all.into_iter().map(|s| Sighting::new(place, s)).collect())
+                signals(line).map(|all| all.into_iter().map(|s| Detection::new(place, s)).collect())
             }
         };
         has_signal |= found.is_some();
@@ -55,8 +54,8 @@ pub(super) fn read(bytes: impl Read, sink: Sink) -> Result<String> {
             has_signal || unread < 10,
             "it is text, but not packets as hex words, VITC or jsonl"
         );
-        let damage = || vec![Sighting::new(place, Signal::Damage(NO_PACKET.into()))];
-        found.unwrap_or_else(damage).into_iter().try_for_each(&mut *sink)
+        let damage = || vec![Detection::new(place, Signal::Damage(NO_PACKET.into()))];
+        found.unwrap_or_else(damage).into_iter().try_for_each(&mut *emit)
     })?;
     ensure!(has_signal, "it is text, but not packets as hex words, VITC or jsonl");
     Ok(if is_json { "jsonl" } else { "words" }.into())
@@ -87,26 +86,4 @@ fn for_each_line(
         text = rest.to_owned();
         has_more = next_block(&mut bytes, BLOCK_BYTES, &mut block)?;
     }
-}
-
-/// VITC as bits, or packets as hex words with or without the flag.
-pub(super) fn signals(text: &str) -> Option<Vec<Signal>> {
-    match text.parse() {
-        Ok(vitc) => return Some(vec![Signal::Vitc(vitc)]),
-        Err(VitcError::Absent) => {}
-        Err(error) => return Some(vec![Signal::Damage(error.to_string())]),
-    }
-    let word = |token: &str| {
-        let token = token.to_ascii_lowercase();
-        let digits = token.trim_start_matches("0x").trim_end_matches('h');
-        u16::from_str_radix(digits, 16).ok().filter(|&word| word <= 0x3FF)
-    };
-    let tokens = text.split(|c: char| c.is_whitespace() || ",;\"".contains(c));
-    let mut words =
-        tokens.filter(|token| !token.is_empty()).map(word).collect::<Option<Vec<_>>>()?;
-    if Packet::find_all(&words).next().is_none() {
-        words.splice(..0, anc::FLAG);
-    }
-    let packets = Packet::find_all(&words).map(|(_, packet)| Signal::Packet(packet));
-    (words.len() > 2 * anc::FLAG.len()).then(|| packets.collect())
 }

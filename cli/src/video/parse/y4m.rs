@@ -7,9 +7,9 @@ use biphase::Rate;
 use biphase::carrier::{Field, System};
 
 use super::binary::vitc_signal;
-use super::{Sink, next_block};
+use super::stream::{Emit, next_block};
 use crate::video::rate::VideoRate;
-use crate::video::record::{Place, Sighting, Signal};
+use crate::video::record::{Detection, Place, Signal};
 
 pub(super) const SIGNATURE: &[u8] = b"YUV4MPEG2 ";
 /// The line in row 0 of a picture that keeps its vertical interval, as on D-10 (IMX) tape.
@@ -90,7 +90,7 @@ impl Header {
     }
 }
 
-pub(super) fn read(mut bytes: impl BufRead, sink: Sink) -> Result<String> {
+pub(super) fn read(mut bytes: impl BufRead, emit: Emit) -> Result<String> {
     let header = Header::parse(&header_line(&mut bytes)?)?;
     let row_bytes = header.width * header.sample_bytes();
     let searched_bytes = header.height.min(ROWS_SEARCHED) * row_bytes;
@@ -98,12 +98,12 @@ pub(super) fn read(mut bytes: impl BufRead, sink: Sink) -> Result<String> {
     let mut rows = Vec::new();
     for number in 1.. {
         let place = Place("frame", number);
-        let damage = |fault: &str| Sighting::new(place, Signal::Damage(fault.into()));
+        let damage = |fault: &str| Detection::new(place, Signal::Damage(fault.into()));
         match header_line(&mut bytes)? {
             line if line.is_empty() => break,
             line if line.starts_with("FRAME") => {}
             _ => {
-                sink(damage("the frame has no header, so the rest cannot be read"))?;
+                emit(damage("the frame has no header, so the rest cannot be read"))?;
                 break;
             }
         }
@@ -112,17 +112,17 @@ pub(super) fn read(mut bytes: impl BufRead, sink: Sink) -> Result<String> {
             if let Some(signal) = vitc_signal(&header.luma(samples)) {
                 let (seconds, line) =
                     (header.fps.map(|fps| (number - 1) as f64 / fps), header.line(row));
-                sink(Sighting {
+                emit(Detection {
                     seconds,
                     line,
                     rate: header.rate().map(VideoRate::Usual),
-                    ..Sighting::new(place, signal)
+                    ..Detection::new(place, signal)
                 })?;
             }
         }
         let skipped = io::copy(&mut (&mut bytes).take(other_bytes), &mut io::sink())?;
         if rows.len() < searched_bytes || skipped < other_bytes {
-            sink(damage("the file ends within this frame"))?;
+            emit(damage("the file ends within this frame"))?;
         }
     }
     ensure!(header.width >= 320, "at {} pixels it is too narrow to hold VITC", header.width);

@@ -7,9 +7,20 @@ use biphase::film::{EdgeNumber, Footage, Gauge, Phase, Prefix, Pulldown};
 use biphase::user_bits::{IndexFrame, PageLine};
 use biphase::{Rate, Timecode, UserBits, UserFormat};
 
+use super::cycle::Cycle;
 use super::table::Table;
-use super::{Cycle, SlateFile};
 use crate::video::leader::parse_gauge;
+
+/// What a slate file asks for.
+pub struct SlateFile {
+    pub cycle: Cycle,
+    /// The same and more for RP 215, unless the file is of another dialect.
+    pub film: Option<FilmTransfer>,
+    /// Whether it has keys that user bits have no room for.
+    pub(super) has_rp215_keys: bool,
+    /// Whether an edge number is Keykode with its letters.
+    pub(super) has_letters: bool,
+}
 
 /// The key of each item.
 pub(super) const ITEMS: [(&str, Item); 6] = [

@@ -1,5 +1,6 @@
 //! Slates in the user bits: sent from a TOML file, and shown when they are read.
 
+mod cycle;
 mod file;
 mod show;
 mod table;
@@ -8,38 +9,16 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use biphase::carrier::rp215::FilmTransfer;
-use biphase::film::rp179::Multiplex;
 use biphase::generate::Settings;
-use biphase::user_bits::AuxiliaryAddress;
-use biphase::{Generator, Standard, Timecode, UserBits, UserFormat, Word};
+use biphase::{Standard, Timecode, UserFormat};
 
 use crate::exit;
 use crate::input;
+pub use cycle::Cycle;
+pub use file::SlateFile;
 pub use show::{Decoded, Dialects};
 
 const LARGEST_FILE_BYTES: usize = 1 << 20;
-
-/// User bits that change from frame to frame.
-pub enum Cycle {
-    /// The film transfer dialect, RP 179.
-    Transfer(Multiplex),
-    /// An RP 169 address that counts on from this one.
-    Auxiliary(Timecode),
-    /// ST 262 control frames or RP 135 index frames, round and round. There is at least one.
-    Frames(UserFormat, Vec<UserBits>),
-}
-
-/// What a slate file asks for.
-pub struct SlateFile {
-    pub cycle: Cycle,
-    /// The same and more for RP 215, unless the file is of another dialect.
-    pub film: Option<FilmTransfer>,
-    /// Whether it has keys that user bits have no room for.
-    has_rp215_keys: bool,
-    /// Whether an edge number is Keykode with its letters.
-    has_letters: bool,
-}
 
 impl SlateFile {
     /// Reads a slate file for a stripe with these settings, and sets their flags to declare it.
@@ -76,24 +55,5 @@ impl SlateFile {
         ensure!(bytes.len() <= LARGEST_FILE_BYTES, "a slate file can be 1 MiB at most");
         let (text, ..) = super::parse::text::encoding_of(bytes).decode(bytes);
         file::parse(&table::tidy(&text), start)
-    }
-}
-
-impl Cycle {
-    /// What the flags must declare.
-    pub fn user_format(&self) -> UserFormat {
-        match self {
-            Self::Frames(format, _) => *format,
-            _ => UserFormat::PageLine,
-        }
-    }
-
-    /// The generator's word with this number, and the user bits that go with it.
-    pub fn word(&self, generator: &Generator, index: i64) -> Word {
-        generator.word(index).with_user_bits(match self {
-            Self::Transfer(multiplex) => multiplex.user_bits(index),
-            Self::Auxiliary(first) => AuxiliaryAddress::new(*first + index).to_user_bits(),
-            Self::Frames(_, frames) => frames[index.rem_euclid(frames.len() as i64) as usize],
-        })
     }
 }

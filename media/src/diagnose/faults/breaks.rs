@@ -5,7 +5,7 @@ use std::ops::Range;
 use biphase::measure::{Content, Slip, WrongLabel};
 use biphase::run::{Motion, Run};
 
-use super::Case;
+use super::case::Case;
 use crate::diagnose::absence::holds;
 use crate::diagnose::analysis::Unread;
 use crate::diagnose::finding::{FAULT, Finding, REMARK, finding};

@@ -1,25 +1,19 @@
 //! The faults that recorded code can have, each with its likely cause and its cure.
 
 mod breaks;
+mod case;
+mod heard;
 mod sound;
 mod speed;
 mod wave;
-
-use std::ops::Range;
 
 use biphase::measure::Quality;
 use biphase::run::Run;
 
 use super::analysis::Analysis;
 use super::figures::Figures;
-use super::finding::{Finding, Span};
-use crate::scan::Gap;
-use sound::Heard;
-
-/// With less than this, plain threshold readers begin to lose frames.
-const NOISY_DB: f64 = 20.0;
-/// What shows in this share of the code holds for all of it.
-const WHOLE_SHARE: f64 = 0.9;
+use super::finding::Finding;
+use case::Case;
 
 /// Faults come before remarks, and a cause before what it may bring about.
 pub(super) fn all(
@@ -66,77 +60,4 @@ pub(super) fn all(
     findings.extend(time.into_iter().chain(breaks).chain(rest).flatten());
     findings.sort_by_key(|finding| !finding.is_fault);
     findings
-}
-
-/// A recording with code. It has a check for each kind of fault.
-struct Case<'a> {
-    analysis: &'a Analysis,
-    figures: &'a Figures,
-    run: &'a Run,
-    quality: &'a Quality,
-    heard: Vec<Heard>,
-    dropouts: Vec<Range<f64>>,
-    /// In seconds: about where a filter comes into the path, or leaves it.
-    filter_changes: Vec<f64>,
-}
-
-impl Case<'_> {
-    fn frame_samples(&self) -> f64 {
-        self.run.rate().word_rate().samples_per_frame(self.analysis.found.sample_rate)
-            / self.run.speed().abs()
-    }
-
-    /// From the first frame to the last.
-    fn extent(&self) -> Range<f64> {
-        let runs = self.analysis.found.tally.runs();
-        runs[0].first().start..runs[runs.len() - 1].last().end
-    }
-
-    fn covers(&self, heard: &Heard, share: f64) -> bool {
-        let extent = self.extent();
-        heard.samples() >= share * (extent.end - extent.start)
-    }
-
-    /// Whether other sound is heard for most of the time.
-    fn is_disturbed(&self) -> bool {
-        self.heard.iter().any(|heard| self.covers(heard, 0.5))
-    }
-
-    /// Whether a filter is switched near a position, which moves the edges and may swallow some.
-    fn is_at_filter_change(&self, position: f64) -> bool {
-        let reach = self.analysis.seconds(self.extent().end) / 16.0;
-        self.filter_changes
-            .iter()
-            .any(|at| (at - self.analysis.seconds(position)).abs() < reach.max(0.5))
-    }
-
-    /// Whether any of `places` lies within a frame of the gap.
-    fn touches(&self, places: &[Range<f64>], gap: &Gap) -> bool {
-        let reach = self.frame_samples();
-        places.iter().any(|place| place.start < gap.end + reach && place.end > gap.start - reach)
-    }
-
-    /// Places in order as spans, with those joined that lie less than `pause` seconds apart.
-    fn spans(&self, places: impl IntoIterator<Item = Range<f64>>, pause: f64) -> Vec<Span> {
-        let mut spans: Vec<Span> = Vec::new();
-        for place in places {
-            let [start, end] = [place.start, place.end].map(|at| self.analysis.seconds(at));
-            match spans.last_mut() {
-                Some(last) if start - last.end <= pause => last.end = end.max(last.end),
-                _ => spans.push(Span { start, end, timecode: self.analysis.time_at(place.start) }),
-            }
-        }
-        spans
-    }
-
-    /// As [`Case::spans`], but none if one span holds nearly all of the code.
-    fn part(&self, places: impl IntoIterator<Item = Range<f64>>, pause: f64) -> Vec<Span> {
-        let extent = self.extent();
-        let [first, last] = [extent.start, extent.end].map(|at| self.analysis.seconds(at));
-        let spans = self.spans(places, pause);
-        let is_whole = |span: &Span| {
-            span.end.min(last) - span.start.max(first) >= WHOLE_SHARE * (last - first)
-        };
-        if spans.iter().any(is_whole) { Vec::new() } else { spans }
-    }
 }

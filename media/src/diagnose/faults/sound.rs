@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use biphase::measure::{Content, Interference, Quality};
 
-use super::{Case, NOISY_DB};
+use super::case::{Case, NOISY_DB};
+use super::heard::{Heard, LOUDER_DB};
 use crate::diagnose::analysis::Unread;
 use crate::diagnose::finding::{Finding, finding};
 
@@ -13,40 +14,10 @@ use crate::diagnose::finding::{Finding, finding};
 const ROUGH_CLEAN_DB: f64 = 12.0;
 /// A sound that is heard for less of the time than this is taken for a wrong guess, unless it is louder.
 const LEAST_SHARE: f64 = 0.2;
-const LOUDER_DB: f64 = 4.0;
 /// A sound whose level moves must last this long to be told from a knock.
 const BRIEF_SECONDS: f64 = 0.8;
 /// A sound this far above the code's level may have buried it.
 const BURYING_DB: f64 = 6.0;
-
-/// One kind of sound, and all the places where it is heard.
-pub(super) struct Heard {
-    pub sound: Interference,
-    pub places: Vec<Range<f64>>,
-    /// The ratio that it is at or under for a quarter of that time. `None` if no code was measured.
-    pub snr_db: Option<f64>,
-}
-
-impl Heard {
-    pub(super) fn samples(&self) -> f64 {
-        self.places.iter().map(|place| place.end - place.start).sum()
-    }
-
-    /// Whether it is likely to be `other`, told wrongly.
-    fn passes_for(&self, other: &Self) -> bool {
-        let is_diffuse = |it: &Self| matches!(it.sound, Interference::Noise | Interference::Codec);
-        let is_as_loud =
-            self.snr_db.zip(other.snr_db).is_some_and(|(a, b)| (a - b).abs() < LOUDER_DB);
-        is_as_loud
-            && ((self.is_of_the_code() && other.is_of_the_code())
-                || (is_diffuse(self) && is_diffuse(other)))
-    }
-
-    /// Whether it is made of the code itself, and so bends every figure of the wave's shape.
-    pub(super) fn is_of_the_code(&self) -> bool {
-        self.sound.is_of_code()
-    }
-}
 
 impl Case<'_> {
     /// The sounds that are worth naming, the one that is heard longest first.

@@ -3,7 +3,7 @@
 use biphase::Rate;
 use biphase::measure::SpeedPoint;
 
-use super::Case;
+use super::case::Case;
 use crate::diagnose::finding::{FAULT, Finding, REMARK, finding};
 use crate::text::duration;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use biphase::measure::{Interference, Quality, QualityPoint, ShapePoint};
 
-use super::{Case, NOISY_DB};
+use super::case::{Case, NOISY_DB};
 use crate::diagnose::finding::{FAULT, Finding, REMARK, Span, finding};
 
 /// Past this droop, little but a spike is left of each edge.

@@ -16,7 +16,7 @@ use crate::sync::timeline::Timeline;
 use crate::time::{Label, PictureRate};
 
 /// One of the timeline's tracks, which here is a video track and an audio track for each channel.
-struct Lane<'a> {
+struct TrackGroup<'a> {
     name: String,
     cuts: Vec<Cut<'a>>,
     /// The number of its video track, from 1.
@@ -59,7 +59,7 @@ pub fn write(timeline: &Timeline, name: &str, out: &mut dyn Write) -> Result<()>
     })
 }
 
-fn lanes(timeline: &Timeline) -> Vec<Lane<'_>> {
+fn lanes(timeline: &Timeline) -> Vec<TrackGroup<'_>> {
     let (mut lanes, mut audio) = (Vec::new(), 1);
     for device in &timeline.devices {
         for (number, track) in device.tracks.iter().enumerate() {
@@ -68,14 +68,14 @@ fn lanes(timeline: &Timeline) -> Vec<Lane<'_>> {
             // Cameras come first, so a lane's place is also that of its video track.
             let video = device.has_picture.then_some(lanes.len() + 1);
             let (name, cuts) = (device.track_name(number), timeline.frame_cuts(track));
-            lanes.push(Lane { name, cuts, video, audio, channels });
+            lanes.push(TrackGroup { name, cuts, video, audio, channels });
             audio += channels;
         }
     }
     lanes
 }
 
-impl Lane<'_> {
+impl TrackGroup<'_> {
     /// The kind and number of the track for a channel, or for the picture.
     fn track(&self, channel: Option<usize>) -> (&'static str, usize) {
         channel.map_or(("video", self.video.unwrap_or(0)), |own| ("audio", self.audio + own))
@@ -91,7 +91,7 @@ impl<'a> Sequence<'a> {
     fn track(
         &mut self,
         xml: &mut Document<'_>,
-        lane: &Lane<'a>,
+        lane: &TrackGroup<'a>,
         channel: Option<usize>,
     ) -> Result<()> {
         let name = match channel {
@@ -173,7 +173,12 @@ impl<'a> Sequence<'a> {
 }
 
 /// Joins a clip's picture and channels. `counts` has its place on each channel's track.
-fn links(xml: &mut Document<'_>, lane: &Lane<'_>, cut: usize, counts: &[usize]) -> Result<()> {
+fn links(
+    xml: &mut Document<'_>,
+    lane: &TrackGroup<'_>,
+    cut: usize,
+    counts: &[usize],
+) -> Result<()> {
     let channels = counts.iter().enumerate().map(|(channel, count)| (Some(channel), *count));
     let parts: Vec<_> = lane.video.map(|_| (None, cut + 1)).into_iter().chain(channels).collect();
     parts.iter().filter(|_| parts.len() > 1).try_for_each(|(channel, place)| {

@@ -22,7 +22,7 @@ const TICK_SECONDS: [u32; 13] = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600,
 const LEAST_LACK_SECONDS: f64 = 1.0;
 
 /// Where times lie across the map.
-struct Axis {
+struct Ruler {
     /// Each stretch that is shown, and its left edge in percent.
     stretches: Vec<(Range<f64>, f64)>,
     percent_a_second: f64,
@@ -34,7 +34,7 @@ pub fn write(timeline: &Timeline, items: &[(&Device, &Item)], out: &mut dyn Writ
     for day in Spans::new(items.iter().map(|(_, item)| item.span()), NIGHT_SECONDS).ranges {
         let own =
             &items[first..][..items[first..].partition_point(|(_, item)| item.time <= day.end)];
-        let axis = Axis::new(&Spans::new(own.iter().map(|(_, item)| item.span()), 0.0));
+        let axis = Ruler::new(&Spans::new(own.iter().map(|(_, item)| item.span()), 0.0));
         let date = timeline.clock.date(day.start).map_or(String::new(), |date| format!("{date}, "));
         let [from, to] = [day.start, day.end].map(|time| clock_time(timeline, time));
         writeln!(out, "<section><h2>{date}{from} to {to}</h2><div class=\"map\">")?;
@@ -55,7 +55,7 @@ pub fn write(timeline: &Timeline, items: &[(&Device, &Item)], out: &mut dyn Writ
     Ok(())
 }
 
-fn row(device: &Device, items: &[(usize, &Item)], axis: &Axis, out: &mut dyn Write) -> Result<()> {
+fn row(device: &Device, items: &[(usize, &Item)], axis: &Ruler, out: &mut dyn Write) -> Result<()> {
     let (name, kind) =
         (escaped(&device.name), if device.has_picture { "camera" } else { "recorder" });
     let clips = count(items.len() as u64, "clip");
@@ -86,7 +86,7 @@ fn row(device: &Device, items: &[(usize, &Item)], axis: &Axis, out: &mut dyn Wri
 fn overlaps(
     timeline: &Timeline,
     items: &[(&Device, &Item)],
-    axis: &Axis,
+    axis: &Ruler,
     out: &mut dyn Write,
 ) -> Result<()> {
     // A recorder outweighs all cameras together, so that one sum counts both.
@@ -121,7 +121,7 @@ fn overlaps(
     writeln!(out, "</div>")
 }
 
-impl Axis {
+impl Ruler {
     fn new(recorded: &Spans) -> Self {
         let least = LEAST_PAUSE_SECONDS.max(LEAST_PAUSE_SHARE * recorded.seconds());
         let mut pauses: Vec<f64> = recorded.gaps().map(|gap| length(&gap)).collect();

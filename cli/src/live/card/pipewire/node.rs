@@ -16,7 +16,7 @@ use super::latency::{self, PortLatency};
 use super::server::Server;
 use crate::live::callback::{Processor, Timing};
 use crate::live::card::{Direction, Request};
-use crate::live::kept::Running;
+use crate::live::running::Running;
 
 const REAL_TIME_PROCESS: u32 = 1 << 2;
 /// Has the latency of the ports' peers passed on to us.

@@ -1,8 +1,11 @@
 //! The 64 data bits that every carrier shares.
 
+mod user_bits;
+
 use core::fmt;
 
-use crate::{Rate, Timecode, UserBits};
+use crate::{Rate, Timecode};
+pub use user_bits::{UserBits, UserBitsError};
 
 /// Bits 64 to 79 of an LTC word, first bit lowest.
 pub(crate) const SYNC: u16 = 0xBFFC;

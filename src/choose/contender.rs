@@ -24,7 +24,7 @@ const HEAD_START: u32 = 2;
 const SAME_WITHIN: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate {
+pub(super) struct Contender {
     pub(super) channel: usize,
     /// Since the last break.
     frames: u32,
@@ -37,7 +37,7 @@ pub(super) struct Candidate {
     pub(super) is_other_source: bool,
 }
 
-impl Candidate {
+impl Contender {
     /// `None` for a frame with no level, as a clock supplies.
     pub(super) fn start(channel: usize, frame: &Frame, sample_rate: u32) -> Option<Self> {
         let patience = (PATIENCE_FRAMES * (frame.end - frame.start))
