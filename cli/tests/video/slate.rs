@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::column;
 use crate::support::Scratch;
 
-const SLATE: &str = include_str!("slate.toml");
+const SLATE: &str = include_str!("../../../testdata/stored/slate-1.toml");
 
 fn expected(from: &Value) -> Value {
     let at = "01:00:00:00";

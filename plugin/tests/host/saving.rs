@@ -7,7 +7,7 @@ use crate::host::{Host, Transport::*};
 use crate::signal::*;
 
 /// A state in format 1 with no value at its default. It must load in every later version.
-const STORED: &str = include_str!("state-1.json");
+const STORED: &str = include_str!("../../../testdata/stored/plugin-state-1.json");
 
 /// Each parameter's name, its value in the stored state, and the number that automation uses.
 const PARAMETERS: [(&str, &str, u32); 23] = [
