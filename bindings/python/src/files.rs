@@ -14,7 +14,7 @@ use crate::source::Source;
 use crate::table::{Table, Video};
 use crate::timecode::{AnyRate, Timecode};
 
-#[derive(FromPyObject)]
+#[derive(Debug, FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Overrides {
     channel: Option<usize>,

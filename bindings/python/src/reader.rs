@@ -21,6 +21,7 @@ const STRETCH: usize = 1 << 17;
 const BLOCK: usize = 1 << 12;
 
 #[pyclass(module = "biphase._native")]
+#[derive(Debug)]
 pub struct Reader {
     reader: biphase::Reader,
     sample_rate: u32,

@@ -23,6 +23,7 @@ type Pickled = (Timecode, u64, [f64; 3], [f32; 2], bool, bool);
 
 /// The frames of one recording.
 #[pyclass(module = "biphase._native", frozen)]
+#[derive(Debug)]
 pub struct Table {
     frames: Vec<Frame>,
     /// From each of these indices on, the frames come from this channel.
@@ -141,6 +142,7 @@ impl Table {
 
 /// When each picture of a video is shown.
 #[pyclass(module = "biphase._native", frozen)]
+#[derive(Debug)]
 pub struct Video(pub Pictures);
 
 #[pymethods]

@@ -9,6 +9,7 @@ use pyo3::types::{PyString, PyType};
 use crate::errors::bad_value;
 
 /// A rate as text, or as any number that prints as one: `"29.97df"`, `25`, `Fraction(24000, 1001)`.
+#[derive(Debug)]
 pub struct AnyRate(pub Rate);
 
 impl FromPyObject<'_, '_> for AnyRate {
@@ -27,7 +28,7 @@ impl FromPyObject<'_, '_> for AnyRate {
 /// code minus another is the frames between them by the shorter way round, so at most 12 hours.
 /// Time codes are ordered from midnight, and each equals the text that it prints as.
 #[pyclass(module = "biphase", frozen, from_py_object)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Timecode(pub biphase::Timecode);
 
 #[pymethods]

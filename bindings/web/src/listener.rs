@@ -9,6 +9,7 @@ use wasm_bindgen::prelude::*;
 
 /// Reads each channel of an input, and follows the one with code.
 #[wasm_bindgen]
+#[derive(Debug)]
 pub struct Listener {
     sample_rate: u32,
     readers: Vec<Reader>,
