@@ -26,9 +26,9 @@ use leak::{LeakTest, Provenance};
 use track::Track;
 
 /// How many frames must agree before a follower with no clock believes them.
-const FRAMES_TO_LOCK: u32 = 2;
+const FRAMES_TO_LOCK: u64 = 2;
 /// How many must agree before they overrule a running clock.
-const FRAMES_TO_JUMP: u32 = 3;
+const FRAMES_TO_JUMP: u64 = 3;
 /// In frames. The next frame takes one to play, may come late, and waits for a block to end.
 const PATIENCE: f64 = 1.0 + MOST_FRAMES_LATE as f64 + 0.5;
 /// In seconds. Frames further apart than this do not confirm one another.
@@ -171,13 +171,13 @@ impl Follower {
         let Some(fresh) = fresh else { return Event::Unconfirmed };
         let may_be_own = self.may_be_own(frame);
         let origin = if may_be_own {
-            let slipped = self.believed.is_none_or(|mut track| !track.extend(&fresh));
+            let slipped = self.believed.as_ref().is_none_or(|track| !track.is_followed_by(&fresh));
             self.leak_test.judge(frame.level_dbfs, self.seconds(frame.end), slipped)
         } else {
             Provenance::Source
         };
         if matches!(origin, Provenance::LikelySource | Provenance::Unknown) {
-            self.before_doubt = self.before_doubt.or(self.believed);
+            self.before_doubt = self.before_doubt.take().or_else(|| self.believed.clone());
         }
         match origin {
             Provenance::Source | Provenance::LikelySource => {
@@ -198,7 +198,7 @@ impl Follower {
                 if self.before_doubt.is_some() {
                     self.given_up = self.clock(frame.start).map(|clock| (clock, frame.end));
                 }
-                self.believed = self.before_doubt.take().or(self.believed);
+                self.believed = self.before_doubt.take().or(self.believed.take());
                 self.refusal = Some(Refusal::Own);
                 Event::Unconfirmed
             }

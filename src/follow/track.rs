@@ -1,8 +1,9 @@
-//! Frames that agree in address and position, and the clock that they give.
+//! A run whose frames also keep their phase, and the clock that they give.
 
 use super::Clock;
 use super::fit::LineFits;
 use crate::Frame;
+use crate::run::{Motion, Run};
 
 /// In frames. A quarter of a bit off the line is never taken for a slip.
 const LEAST_TOLERANCE: f64 = 0.25 / 80.0;
@@ -13,15 +14,15 @@ const JITTER_DEVIATIONS: f64 = 5.0;
 /// In samples. No code is sent faster, or slower, than frames of these lengths.
 const LENGTHS: core::ops::RangeInclusive<f64> = 16.0..=1e9;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Track {
+    run: Run,
     /// Slot 0 holds the latest frame.
     clock: Clock,
     /// Through the frames' middles, which lie alike for LTC and blocks in either direction.
     fit: LineFits,
     /// Of the latest frame, counted from the first.
     number: f64,
-    frames: u32,
 }
 
 impl Track {
@@ -34,15 +35,21 @@ impl Track {
         clock.opening = middle - clock.length / 2.0;
         clock.reverse = frame.speed < 0.0;
         let fit = LineFits::new(middle, clock.length);
-        let track = Self { clock, fit, number: 0.0, frames: 1 };
-        (middle.is_finite() && LENGTHS.contains(&clock.length)).then_some(track)
+        let track = || Self { run: Run::new(frame, sample_rate), clock, fit, number: 0.0 };
+        (middle.is_finite() && LENGTHS.contains(&clock.length)).then(track)
     }
 
-    /// Adds the one frame of `next`, if it is the frame that was due where it lies.
+    /// Whether the one frame of `next` is the frame that was due where it lies.
+    pub(super) fn is_followed_by(&self, next: &Self) -> bool {
+        self.reach(next).is_some()
+    }
+
+    /// Adds the one frame of `next`, if it was due.
     pub(super) fn extend(&mut self, next: &Self) -> bool {
         let Some((slots, mut clock)) = self.reach(next) else { return false };
         self.number += slots as f64;
-        self.frames = self.frames.saturating_add(1);
+        self.run.extend(next.run.last());
+        clock.held = self.run.motion() == Motion::Held;
         self.fit.add(self.number, next.middle());
         let line = self.fit.best();
         (clock.opening, clock.length) = (line.position(self.number - 0.5), line.slope);
@@ -51,35 +58,31 @@ impl Track {
         true
     }
 
-    /// How many slots on `next` lies, and the clock that counts up to it.
+    /// How many slots on `next` lies, and the clock that counts up to it. A run allows a slip of
+    /// phase that a clock must not average away, so the frame must also lie on the clock's line.
     fn reach(&self, next: &Self) -> Option<(i64, Clock)> {
+        let slots = u32::try_from(self.run.words_to(next.run.last())?).ok()?;
         let mut clock = self.clock;
         // A reader may correct its guess at the rate in mid-run.
         clock.timecode = clock.timecode.with_rate(next.clock.timecode.rate()).ok()?;
-        if self.frames == 1 {
-            clock.held = clock.timecode == next.clock.timecode;
-        }
-        let distance = (next.middle() - self.middle()) / clock.length;
-        let slots = libm::round(distance);
+        let off_line = (next.middle() - self.middle()) / clock.length - f64::from(slots);
         let speed_change = (next.clock.length / clock.length - 1.0).abs();
         let jitter = libm::sqrt(self.fit.best().square_error) / clock.length;
-        let tolerance = match self.frames {
+        let tolerance = match self.frames() {
             ..3 => MOST_TOLERANCE,
-            _ => LEAST_TOLERANCE + JITTER_DEVIATIONS * jitter + 2.0 * speed_change * slots,
+            _ => {
+                LEAST_TOLERANCE + JITTER_DEVIATIONS * jitter + 2.0 * speed_change * f64::from(slots)
+            }
         };
-        let due = (1.0..=f64::from(u32::MAX)).contains(&slots)
-            && (distance - slots).abs() <= tolerance.min(MOST_TOLERANCE)
-            && (clock.reverse, clock.code) == (next.clock.reverse, next.clock.code)
-            && clock.address(slots as i64) == next.clock.timecode;
-        due.then_some((slots as i64, clock))
+        (off_line.abs() <= tolerance.min(MOST_TOLERANCE)).then_some((slots.into(), clock))
     }
 
     pub(super) fn clock(&self) -> &Clock {
         &self.clock
     }
 
-    pub(super) fn frames(&self) -> u32 {
-        self.frames
+    pub(super) fn frames(&self) -> u64 {
+        self.run.frames()
     }
 
     /// Where the latest frame ends.
