@@ -5,13 +5,19 @@ PIP_TEST += $(PIP_WHEEL) numpy
 APT_TEST += git
 EXTRA_TESTS += test-python
 
-.PHONY: wheel test-python bench-python
+.PHONY: wheel wheel-licences test-python bench-python
 
-wheel:
+wheel: wheel-licences
 	@scripts/need-debian gcc libc6-dev
 	@scripts/need-python $(VENV) $(PIP_WHEEL)
 	rm -rf target/wheels
 	$(VENV)/bin/maturin build --release --strip --out target/wheels
+
+# A wheel holds its dependencies' code, so it must hold their licences. pyproject.toml takes each LICENSE-*.
+wheel-licences:
+	@scripts/need-debian python3
+	python3 -B scripts/licences.py $(shell rustc --print host-tuple) biphase-python >LICENSE-DEPENDENCIES.txt
+	cp "$(RUST_NOTICES)" LICENSE-RUST-STANDARD-LIBRARY.html
 
 test-python: test-packages
 	bindings/python/tests/install-and-test $(abspath $(VENV))

@@ -43,7 +43,7 @@ jobs:
       - name: Build the archive, and stripe and read with it
         run: make test-dist
       - name: Build the wheel
-        run: python -m pip wheel --no-deps --wheel-dir target/dist .
+        run: make wheel-licences && python -m pip wheel --no-deps --wheel-dir target/dist .
       - uses: actions/upload-artifact@v4
         with:
           name: biphase-${{ matrix.system }}
