@@ -14,6 +14,10 @@ const SIGMA_PER_HALF_CELL: f64 = 0.125;
 const TRACKING: f64 = 0.25;
 /// In half cells, RMS. Edges that stray further from where they are expected are noise.
 const LOST: f64 = 0.1;
+/// A mean step at the edges is no chance if it is this many times its standard error.
+const PLAIN_STEP: f64 = 6.0;
+/// A step just before a greater one the other way is the rise of a spike, from this share of it.
+const RISE_SHARE: f64 = 0.6;
 
 /// How evenly edges lie. Each figure is that of the median frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,6 +57,7 @@ impl Edges {
             edges.match_polarity(trace);
             edges.time(trace);
         }
+        edges.align_with_steps(trace);
         edges
     }
 
@@ -103,6 +108,40 @@ impl Edges {
             last = half;
         }
         true
+    }
+
+    /// Under louder sound, a reader may place spikes most of a half cell off, and that sound decides
+    /// the polarity, so the edges of several frames would cancel. Speech hardly touches the step
+    /// from one sample to the next: if the mean step is plainly greater elsewhere, the grid goes there.
+    fn align_with_steps(&mut self, trace: &Trace) {
+        if self.half_cell < SHORTEST_HALF_CELL {
+            return;
+        }
+        let whole = trace.between(self.times[0], self.times[self.levels.len()]);
+        let step_power = mean(whole.array_windows().map(|[a, b]| f64::from(b - a).powi(2)));
+        let error = (step_power / self.inner().count() as f64).sqrt();
+        let step_at = |lag: i64| {
+            mean(self.inner().map(|half| {
+                let before = self.times[half].floor() as i64 + lag;
+                self.levels[half] * f64::from(trace.weigh(before, &[-1.0, 1.0]))
+            }))
+        };
+        let reach = self.half_cell as i64;
+        let greatest = |lags: core::ops::RangeInclusive<i64>| {
+            let steps = lags.map(|lag| (lag, step_at(lag)));
+            steps.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default()
+        };
+        let (lag, step) = greatest(-reach..=reach);
+        // A smooth spike falls about as fast as it rose, and its edge is the rise.
+        let rise = greatest(lag - reach / 3..=lag - 2);
+        let (lag, step) = if rise.1 / step < -RISE_SHARE { rise } else { (lag, step) };
+        // With the wrong polarity, the fall of each spike can be timed as well as an edge.
+        let is_astray = step < 0.0 || !self.timed && step > 2.0 * step_at(0);
+        if is_astray && step.abs() > PLAIN_STEP * error {
+            self.times.iter_mut().for_each(|time| *time += lag as f64);
+            self.levels.iter_mut().for_each(|level| *level *= step.signum());
+            self.time(trace);
+        }
     }
 
     fn time(&mut self, trace: &Trace) {

@@ -157,6 +157,22 @@ fn droop_and_the_corner_that_causes_it() {
 }
 
 #[test]
+fn spikes_keep_their_level_under_louder_sound_where_frames_are_misplaced() {
+    let spikes = || mistimed(60, |_, _| 0.0).high_passed(8000.0);
+    let mut phase = 0.0;
+    let mut take = spikes().map(|x| {
+        phase += TAU / 48_000.0;
+        x + 0.6 * (310.0 * phase).sin() + 0.2 * (1130.0 * phase).sin()
+    });
+    for (frame, off) in take.frames.iter_mut().zip([4.5, 9.0, -7.5].into_iter().cycle()) {
+        (frame.start, frame.end) = (frame.start + off, frame.end + off);
+    }
+    let quality = take.quality();
+    assert_near(quality.level_dbfs, spikes().quality().level_dbfs, 2.0);
+    assert_near(quality.droop_percent, 100.0, 10.0);
+}
+
+#[test]
 fn overshoot_of_a_second_order_filter() {
     for damping in [0.35_f64, 0.5, 0.7] {
         let (step, mut out, mut slope) = (TAU * 10_000.0 / 384_000.0 / 32.0, 0.0, 0.0);
