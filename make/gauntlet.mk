@@ -2,14 +2,19 @@
 # Other people's recordings stay out of the repository. BIPHASE_RECORDINGS names their folder.
 
 SEED := 1
+SEEDS := 1 2 3 4 5
 TIERS := core,hard,deep
 GAUNTLET = $(PYTHON) -B tests/gauntlet/gauntlet.py --seed $(SEED)
 
-.PHONY: gauntlet card recordings gauntlet-packages
+.PHONY: gauntlet headline card recordings gauntlet-packages
 
 gauntlet: gauntlet-packages
 	$(GAUNTLET) '$(BIPHASE) read {} --format csv' --only $(TIERS)
 	$(GAUNTLET) '$(BIPHASE) read {} --format csv --lookahead 0' --only hard --slack 0.05
+
+# The README's table.
+headline: gauntlet-packages
+	$(PYTHON) -B scripts/headline.py tests/gauntlet $(BIPHASE) $(SEEDS)
 
 card: gauntlet-packages
 	$(PYTHON) -B tests/card/card.py $(BIPHASE) --seed $(SEED)
