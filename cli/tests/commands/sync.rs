@@ -49,3 +49,11 @@ fn fcpxml_passes_the_dtd_that_apple_recorded() {
         Ran::of(folder.command("xmllint", "--noout --dtdvalid").arg(&dtd).arg("day.fcpxml")).text();
     }
 }
+
+#[test]
+fn an_output_that_is_named_twice_is_refused_before_any_is_written() {
+    let scratch = Scratch::new();
+    scratch.write("clean.wav", testdata("clean.wav"));
+    assert!(scratch.refused("sync clean.wav -o day.otio -o day.otio").contains("named twice"));
+    scratch.ok("sync clean.wav -o day.otio");
+}
