@@ -17,7 +17,7 @@ use crate::output::{Output, is_standard_stream, refuse_same_file};
   biphase analyze take.wav --channel 2 --format json")]
 pub struct Args {
     /// An audio or video file, or - for standard input
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", value_parser = crate::wildcard::one())]
     path: PathBuf,
     /// For people, or for programs
     #[arg(long, default_value = "text", ignore_case = true)]

@@ -9,7 +9,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::exit::{self, Outcome};
 use crate::output::Output;
-use crate::{analyze, read, resolve, stamp, stripe, sync, video};
+use crate::{analyze, read, resolve, stamp, stripe, sync, video, wildcard};
 
 /// Writes, reads and converts SMPTE time code: as sound (LTC), in video and on film.
 #[derive(Parser)]
@@ -70,7 +70,13 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn run(command: Command) -> Result<Outcome> {
+fn run(mut command: Command) -> Result<Outcome> {
+    if let Command::Read(read::Args { paths, .. })
+    | Command::Stamp(stamp::Args { paths, .. })
+    | Command::Sync(sync::Args { paths, .. }) = &mut command
+    {
+        *paths = wildcard::expand(paths)?;
+    }
     match command {
         Command::Stripe(args) => stripe::run(&args),
         Command::Read(args) => read::run(&args),

@@ -33,7 +33,23 @@ pub fn install() {
         unsafe {
             libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         }
+        #[cfg(windows)]
+        // SAFETY: the handler takes no pointer, and runs on an ordinary thread of its own.
+        unsafe {
+            windows_sys::Win32::System::Console::SetConsoleCtrlHandler(Some(on_console_event), 1);
+        }
     });
+}
+
+/// When its window is closed, a process is ended as soon as a handler returns. `ctrlc`'s returns
+/// before the clean-up, so this one, which is asked first, waits for the process to end itself.
+#[cfg(windows)]
+extern "system" fn on_console_event(event: u32) -> windows_sys::core::BOOL {
+    if event == windows_sys::Win32::System::Console::CTRL_CLOSE_EVENT {
+        on_signal();
+        std::thread::sleep(Duration::MAX);
+    }
+    0
 }
 
 fn on_signal() {

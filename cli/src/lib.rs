@@ -24,5 +24,6 @@ mod interrupt;
 pub mod output;
 mod progress;
 mod record;
+mod wildcard;
 
 use biphase_media::text;

@@ -21,7 +21,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// An audio or video file, or - for standard input
-    #[arg(value_name = "IN")]
+    #[arg(value_name = "IN", value_parser = crate::wildcard::one())]
     path: PathBuf,
     /// The WAV file to write, or - for standard output
     #[arg(short, long, value_name = "OUT.wav")]

@@ -25,7 +25,7 @@ Examples:
 pub struct Args {
     /// Audio or video files, or folders of them
     #[arg(value_name = "IN", required = true)]
-    paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
     /// The copy, or a folder for the copies
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,

@@ -53,6 +53,7 @@ pub struct Args {
     bits: Depth,
     /// Write a copy of this recording, with the code as a new last channel
     #[arg(long, value_name = "IN", conflicts_with_all = ["duration", "sample_rate", "bits"])]
+    #[arg(value_parser = crate::wildcard::one())]
     onto: Option<PathBuf>,
     /// With --onto, put the code in place of this channel
     #[arg(long, value_name = "N", requires = "onto", value_parser = value::channel)]

@@ -24,7 +24,7 @@ Examples:
 pub struct Args {
     /// Folders of audio and video files, or the files themselves
     #[arg(value_name = "PATH", required = true)]
-    paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
     /// A timeline to write: .otio (Resolve), .xml (Premiere), .fcpxml (Final Cut), .rpp (Reaper),
     /// .csv or .html; it can be given several times [default: print a table]
     #[arg(short, long, value_name = "OUT")]

@@ -43,7 +43,7 @@ Examples:
 pub struct Args {
     /// Audio or video files, folders of them, or - for standard input
     #[arg(value_name = "FILE", required = true)]
-    paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
     /// A summary, a record for each frame, or the time code of each picture as CSV or subtitles
     #[arg(long, default_value = "text", ignore_case = true)]
     format: Format,

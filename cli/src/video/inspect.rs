@@ -34,6 +34,7 @@ const MOST_USER_BITS: usize = 4;
   ffmpeg -i tape.mxf -f yuv4mpegpipe - | biphase inspect -")]
 pub struct Args {
     /// A file in any form that `convert` writes, a network capture, or - for standard input
+    #[arg(value_parser = crate::wildcard::one())]
     file: PathBuf,
     /// A summary, or a record for each packet or line
     #[arg(long, default_value = "text", ignore_case = true)]

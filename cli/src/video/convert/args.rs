@@ -21,6 +21,7 @@ use crate::video::rate::VideoRate;
 pub struct Args {
     /// A recording of time code, or - for standard input; without one, give --duration
     #[arg(value_name = "IN", conflicts_with_all = ["start", "user_data", "color_frame", "clock_time"])]
+    #[arg(value_parser = crate::wildcard::one())]
     pub(super) audio: Option<PathBuf>,
     /// How the video is to carry the code
     #[arg(long, value_name = "CARRIER", ignore_case = true)]
