@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix, is_separator};
 use std::time::SystemTime;
 
 use same_file::Handle;
@@ -98,24 +98,42 @@ impl Output {
 }
 
 fn open(path: &Path, replace: bool) -> Result<(File, Option<Pending>)> {
+    let whole = std::path::absolute(path)?;
+    // A device or a named pipe holds nothing to lose, and must not be replaced.
+    let as_stream = || Ok((File::options().write(true).open(path)?, None));
     let target = match fs::metadata(path) {
+        _ if is_windows_device(&whole) => return as_stream(),
         Ok(found) if found.is_dir() => bail!(Name, "this is a folder; name a file"),
-        // A device or a named pipe holds nothing to lose, and must not be replaced.
-        Ok(found) if !found.is_file() => {
-            return Ok((File::options().write(true).open(path)?, None));
-        }
-        Ok(_) if replace => path.canonicalize()?,
-        Ok(_) => bail!(Exists, "the file exists"),
-        Err(_) => std::path::absolute(path)?,
+        Ok(found) if !found.is_file() => return as_stream(),
+        Ok(_) if !replace => bail!(Exists, "the file exists"),
+        Ok(_) if path.is_symlink() => path.canonicalize()?,
+        _ => whole,
     };
-    let folder = target.parent().ok_or_else(|| error!(Name, "this is no file name"))?;
+    let (folder, name) = (target.parent().zip(target.file_name()))
+        .filter(|_| !path.to_string_lossy().ends_with(is_separator))
+        .ok_or_else(|| error!(Name, "this is no file name"))?;
+    // The rename would refuse them only when the work is done.
+    ensure!(
+        !cfg!(windows) || !name.to_string_lossy().contains(['<', '>', ':', '"', '|', '?', '*']),
+        Name,
+        "on Windows a name cannot hold < > : \" | ? or *"
+    );
     ensure!(folder.is_dir(), Io(io::ErrorKind::NotFound), "its folder does not exist");
+    // Only in this form does Windows rename past 260 characters. Some virtual drives lack it.
+    let folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
+    let target = folder.join(name);
     let (file, temporary) = Unfinished::start(|| {
         // Made with the usual permissions, where a plain temporary file would be private.
         (tempfile::Builder::new().prefix(".biphase-").suffix(".part"))
             .make_in(folder, |path| File::create_new(path))
     })?;
     Ok((file, Some(Pending { temporary, target, replace })))
+}
+
+/// Whether a whole path is one such as `\\.\NUL`, which is what `NUL` stands for.
+fn is_windows_device(whole: &Path) -> bool {
+    let Some(Component::Prefix(prefix)) = whole.components().next() else { return false };
+    matches!(prefix.kind(), Prefix::DeviceNS(name) if name == "pipe" || whole.parent().is_none())
 }
 
 /// Files that no output may replace, known under any of their names and links.

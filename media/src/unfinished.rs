@@ -5,10 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Child;
 use std::sync::{Arc, Mutex, Weak};
+use std::time::{Duration, Instant};
 
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::lock::locked;
+
+/// How long a rename waits for a virus scanner or an indexer to let go of a file.
+const LONGEST_HOLD: Duration = Duration::from_secs(2);
 
 static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 static CHILDREN: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
@@ -58,9 +62,28 @@ impl Unfinished {
     }
 
     pub fn persist(self, target: &Path, replace: bool) -> io::Result<()> {
-        let moved = if replace { self.0.persist(target) } else { self.0.persist_noclobber(target) };
-        moved.map_err(|failure| failure.error)
+        let rename = if replace { TempPath::persist } else { TempPath::persist_noclobber };
+        let (mut temporary, started) = (self.0, Instant::now());
+        loop {
+            let Err(failure) = rename(temporary, target) else { return Ok(()) };
+            if !is_held(&failure.error) {
+                return Err(failure.error);
+            }
+            if started.elapsed() > LONGEST_HOLD {
+                let message = "it is open in another program, or read-only, and is left as it was";
+                return Err(io::Error::new(failure.error.kind(), message));
+            }
+            temporary = failure.path;
+            std::thread::sleep(LONGEST_HOLD / 20);
+        }
     }
+}
+
+/// Windows neither renames nor replaces a file that is open.
+fn is_held(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
 }
 
 impl Drop for Registration {

@@ -2,6 +2,7 @@
 
 mod follower;
 mod levels;
+#[cfg(target_os = "linux")]
 #[path = "../support/libltc.rs"]
 mod libltc;
 mod messages;

@@ -4,13 +4,11 @@ use assert_no_alloc::assert_no_alloc;
 use biphase::carrier::mtc;
 use biphase::follow::{Event, Follower, Regenerator, Smoother};
 use biphase::generate::Settings;
-use biphase::{Frame, Rate, Timecode, Word};
+use biphase::{Frame, Rate, Timecode};
 
-use crate::{Source, at, libltc};
+use crate::{Source, at};
 
 const BLOCK: usize = 480;
-/// 2 ms.
-const JITTER: f64 = 96.0;
 
 #[derive(Clone, Copy, Debug)]
 enum Message {
@@ -61,7 +59,10 @@ fn convert(messages: &[(f64, Message)]) -> (Vec<f32>, Vec<(Frame, Event)>) {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn two_milliseconds_of_jitter_give_ltc_with_no_frame_skipped_or_repeated() {
+    /// 2 ms.
+    const JITTER: f64 = 96.0;
     let mut random = fastrand::Rng::with_seed(1);
     // 29.97 and 23.976 come as 30 and 24, a thousandth slow.
     let sources = [
@@ -79,9 +80,9 @@ fn two_milliseconds_of_jitter_give_ltc_with_no_frame_skipped_or_repeated() {
             let (audio, frames) = convert(&sent);
             let named = frames.last().unwrap().0.timecode.rate();
             assert!((named.fps() / rate.fps() - speed).abs() < 2e-4, "{rate} is named {named}");
-            let read = libltc::decode(&audio, source.length());
+            let read = crate::libltc::decode(&audio, source.length());
             assert!(read.len() > 285, "{} frames", read.len());
-            let time = |bits| Word::from_bits(bits).timecode(rate).unwrap();
+            let time = |bits| biphase::Word::from_bits(bits).timecode(rate).unwrap();
             let first = time(read[1].bits).frames_since(source.start);
             for (number, frame) in (first..).zip(&read[1..]) {
                 let due = source.frame(number);

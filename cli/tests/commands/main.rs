@@ -6,8 +6,8 @@ mod channels;
 mod containers;
 mod copies;
 mod folders;
-#[cfg(unix)]
 mod help;
+#[cfg(unix)]
 mod manual;
 mod movies;
 mod pictures;
@@ -19,3 +19,5 @@ mod stored;
 mod stripe;
 mod support;
 mod sync;
+#[cfg(windows)]
+mod windows;

@@ -211,6 +211,13 @@ fn a_flag_that_cannot_have_its_effect_gets_a_warning() {
 }
 
 #[test]
+fn a_folders_name_is_not_given_to_a_file() {
+    let scratch = Scratch::new();
+    assert!(scratch.refused("stripe new/ --duration 1").contains("no file name"));
+    assert!(scratch.list("").is_empty());
+}
+
+#[test]
 #[cfg(unix)]
 fn a_failed_write_or_a_signal_leaves_nothing() {
     let scratch = Scratch::new();

@@ -87,6 +87,7 @@ fn gstreamer(scratch: &Scratch, width: usize) -> Vec<String> {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GStreamer")]
 fn gstreamer_accepts_every_packet_in_v210() {
     let scratch = Scratch::new();
     for (target, width, rows, packets) in [
@@ -119,6 +120,7 @@ fn gstreamer_accepts_every_packet_in_v210() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GStreamer")]
 fn gstreamer_rejects_the_packet_that_inspect_rejects() {
     let scratch = Scratch::new();
     scratch.ok("convert --to hanc-ltc --duration 3f -o rows.v210");

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{Component, Path, PathBuf, Prefix, is_separator};
 use std::time::SystemTime;
 
 use super::options::Options;
@@ -97,10 +97,7 @@ impl Destination {
             wholes.iter().all(|path| part(path).is_some() && part(path) == part(&wholes[0]))
         };
         let shared = (0..).take_while(is_shared).count();
-        let below = |path: &PathBuf| {
-            let parts = path.components().skip(shared);
-            parts.filter(|part| matches!(part, std::path::Component::Normal(_))).collect()
-        };
+        let below = |path: &PathBuf| path.components().skip(shared).filter_map(as_name).collect();
         wholes.iter().map(below).collect()
     }
 
@@ -184,6 +181,23 @@ impl Destination {
 
     fn is_on_disk(&self) -> bool {
         matches!(self.target, Target::Path(_))
+    }
+}
+
+/// A part of a path as a folder's name. Two cards may differ in nothing but their drive letters.
+fn as_name(part: Component<'_>) -> Option<PathBuf> {
+    match part {
+        Component::Normal(name) => Some(name.into()),
+        Component::Prefix(prefix) => match prefix.kind() {
+            Prefix::Disk(letter) | Prefix::VerbatimDisk(letter) => {
+                Some(char::from(letter).to_string().into())
+            }
+            Prefix::UNC(server, share) | Prefix::VerbatimUNC(server, share) => {
+                Some(Path::new(server).join(share))
+            }
+            Prefix::Verbatim(name) | Prefix::DeviceNS(name) => Some(name.into()),
+        },
+        _ => None,
     }
 }
 
