@@ -48,6 +48,9 @@ def licence_files(package: Package, everything: list[Package]) -> list[Path]:
         return files
     if "MIT OR Apache-2.0" in package["license"]:
         return [APACHE]
+    # Boost's licence asks for no notice with machine code.
+    if package["license"] == "BSL-1.0":
+        return []
     for other in everything:
         alike = all(other[key] == package[key] for key in ("repository", "license"))
         if alike and (files := own_files(other)):

@@ -63,5 +63,7 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: biphase-${{ matrix.system }}
-          path: target/dist/*.tar.gz
+          path: |
+            target/dist/*.tar.gz
+            target/dist/*.zip
           if-no-files-found: error

@@ -49,6 +49,7 @@ jobs:
           name: biphase-${{ matrix.system }}
           path: |
             target/dist/*.tar.gz
+            target/dist/*.zip
             target/dist/*.whl
           if-no-files-found: error
 

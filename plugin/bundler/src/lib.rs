@@ -1,4 +1,4 @@
-//! Lays the plugin's library out as this system's hosts expect it.
+//! Lays the plugin's library out as a system's hosts expect it.
 
 use std::env::consts::{ARCH, OS};
 use std::path::{Path, PathBuf};
@@ -7,26 +7,58 @@ use std::{fs, io};
 
 const NAME: &str = "Biphase";
 
+/// What the plugin was built for, in the names of [`std::env::consts`].
+#[derive(Clone, Copy, Debug)]
+pub struct System<'a> {
+    os: &'a str,
+    arch: &'a str,
+}
+
+impl<'a> System<'a> {
+    /// The one that this program runs on.
+    pub const OWN: Self = Self { os: OS, arch: ARCH };
+
+    /// That of a target such as `x86_64-pc-windows-gnu`; `None` if it has no plugins.
+    pub fn of_target(target: &'a str) -> Option<Self> {
+        let (arch, rest) = target.split_once('-')?;
+        let os = rest.split('-').find_map(|word| match word {
+            "darwin" => Some("macos"),
+            "linux" | "windows" => Some(word),
+            _ => None,
+        })?;
+        Some(Self { os, arch: if matches!(arch, "i586" | "i686") { "x86" } else { arch } })
+    }
+
+    /// The name that Cargo gives the plugin's library.
+    pub fn library(self) -> &'static str {
+        match self.os {
+            "windows" => "biphase_plugin.dll",
+            "macos" => "libbiphase_plugin.dylib",
+            _ => "libbiphase_plugin.so",
+        }
+    }
+}
+
 /// Makes `Biphase.clap` and `Biphase.vst3` in `folder`, in place of any that are there, and
 /// returns their paths in that order.
-pub fn bundle(library: &Path, folder: &Path) -> io::Result<[PathBuf; 2]> {
+pub fn bundle(library: &Path, folder: &Path, system: System) -> io::Result<[PathBuf; 2]> {
     // A mistyped path must not cost the bundles that are there.
     fs::metadata(library)?;
     let [clap, vst3] = ["clap", "vst3"].map(|kind| folder.join(NAME).with_extension(kind));
     remove(&clap)?;
     remove(&vst3)?;
-    if OS == "macos" {
+    if system.os == "macos" {
         bundle_for_macos(library, &clap)?;
         bundle_for_macos(library, &vst3)?;
     } else {
         copy(library, &clap)?;
-        copy(library, &vst3.join("Contents").join(vst3_module(OS, ARCH)))?;
+        copy(library, &vst3.join("Contents").join(vst3_module(system)))?;
     }
     Ok([clap, vst3])
 }
 
 /// Where a VST3 bundle keeps its library, outside macOS.
-fn vst3_module(os: &str, arch: &str) -> String {
+fn vst3_module(System { os, arch }: System) -> String {
     match (os, arch) {
         ("windows", "aarch64") => format!("arm64-win/{NAME}.vst3"),
         ("windows", _) => format!("{arch}-win/{NAME}.vst3"),

@@ -1,17 +1,22 @@
-//! Packs the plugin into bundles: `biphase-bundler LIBRARY_FOLDER BUNDLE_FOLDER`.
+//! Packs the plugin into bundles: `biphase-bundler LIBRARY_FOLDER BUNDLE_FOLDER [TARGET]`.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use biphase_bundler::System;
+
 fn main() -> ExitCode {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
-    let [built, folder] = arguments.as_slice() else {
-        eprintln!("usage: biphase-bundler LIBRARY_FOLDER BUNDLE_FOLDER");
+    let system = (arguments.get(2))
+        .map_or(Some(System::OWN), |target| target.to_str().and_then(System::of_target));
+    let ([built, folder] | [built, folder, _], Some(system)) = (&arguments[..], system) else {
+        eprintln!(
+            "usage: biphase-bundler LIBRARY_FOLDER BUNDLE_FOLDER [TARGET of Linux, macOS or Windows]"
+        );
         return ExitCode::from(2);
     };
-    let library = built.join(format!("{DLL_PREFIX}biphase_plugin{DLL_SUFFIX}"));
-    match biphase_bundler::bundle(&library, folder) {
+    let library = built.join(system.library());
+    match biphase_bundler::bundle(&library, folder, system) {
         Ok(bundles) => {
             bundles.iter().for_each(|bundle| println!("{}", bundle.display()));
             ExitCode::SUCCESS

@@ -1,10 +1,10 @@
 //! Just enough of a DAW.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::ffi::CString;
 use std::path::Path;
 use std::sync::LazyLock;
 
+use biphase_bundler::System;
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
@@ -20,11 +20,10 @@ const LONGEST_BLOCK: usize = 8192;
 
 /// Cargo leaves the plugin's library beside the test, so the bundle is never stale.
 static BUNDLE: LazyLock<PluginEntry> = LazyLock::new(|| {
-    let name = format!("{DLL_PREFIX}biphase_plugin{DLL_SUFFIX}");
-    let library = std::env::current_exe().unwrap().with_file_name(name);
+    let library = std::env::current_exe().unwrap().with_file_name(System::OWN.library());
     let folder =
         Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("clap-{}", std::process::id()));
-    let [clap, _] = biphase_bundler::bundle(&library, &folder).unwrap();
+    let [clap, _] = biphase_bundler::bundle(&library, &folder, System::OWN).unwrap();
     // SAFETY: the library is this project's own plugin.
     let entry = unsafe { PluginEntry::load(clap) }.unwrap();
     // Windows keeps a loaded library, and then the folder stays.
