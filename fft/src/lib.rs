@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use realfft::RealFftPlanner;
+pub use realfft::RealToComplex;
 pub use realfft::num_complex::Complex32;
-pub use realfft::{ComplexToReal, RealToComplex};
 pub use rustfft::Fft;
 use rustfft::FftPlanner;
 
@@ -22,10 +22,4 @@ pub fn complex_pair(length: usize) -> (Arc<dyn Fft<f32>>, Arc<dyn Fft<f32>>) {
 #[inline(never)]
 pub fn real_forward(length: usize) -> Arc<dyn RealToComplex<f32>> {
     RealFftPlanner::new().plan_fft_forward(length)
-}
-
-/// The transform from a spectrum to real samples.
-#[inline(never)]
-pub fn real_inverse(length: usize) -> Arc<dyn ComplexToReal<f32>> {
-    RealFftPlanner::new().plan_fft_inverse(length)
 }

@@ -1,10 +1,13 @@
 //! The ways of counting that a run's addresses leave open.
 
-use crate::word::{DROP_FRAME_BIT, POLARITY_BITS};
+use crate::word::{ADDRESS_BITS, DROP_FRAME_BIT, POLARITY_BITS};
 use crate::{Rate, Word};
 
 /// One rate for each way of counting.
 const COUNTS: [Rate; 4] = [Rate::Fps24, Rate::Fps25, Rate::Fps30, Rate::Fps30Drop];
+
+/// The bits of a word that number the frames in a second.
+pub(super) const FRAME_DIGITS: u64 = 0x30F;
 
 /// Within this share of play speed, the length of a frame tells its rate.
 pub(super) const NEAR_PLAY_SPEED: f64 = 0.02;
@@ -19,19 +22,17 @@ impl Counting {
     pub(super) fn of(word: Word) -> Self {
         // Most addresses exist at every rate, and this is asked of every word.
         let is_plain = matches!(word.fields(), Some([0..24, 0..60, 1..60, 0..24]));
-        Self(0b1111).keep(|rate| {
-            (rate.nominal() < 30 || rate.is_drop_frame() == word.drop_frame_flag())
-                && (is_plain || word.timecode(rate).is_some())
-        })
+        let flagged = Self(0b1111)
+            .keep(|rate| rate.nominal() < 30 || rate.is_drop_frame() == word.drop_frame_flag());
+        if is_plain { flagged } else { flagged.keep(|rate| word.timecode(rate).is_some()) }
     }
 
     /// Those of these, in which both are addresses, in which `later` comes `frames` after `earlier`.
     pub(super) fn stepping(self, earlier: Word, later: Word, frames: i64) -> Self {
-        if let (Some([from @ .., first]), Some([to @ .., second])) =
-            (earlier.fields(), later.fields())
-            && from == to
-        {
-            return if i64::from(first) + frames == i64::from(second) { self } else { Self(0) };
+        if (earlier.bits() ^ later.bits()) & ADDRESS_BITS & !FRAME_DIGITS == 0 {
+            let number =
+                |word: Word| (word.bits() & 0xF) as i64 + 10 * (word.bits() >> 8 & 3) as i64;
+            return if number(earlier) + frames == number(later) { self } else { Self(0) };
         }
         self.keep(|rate| {
             let pair = earlier.timecode(rate).zip(later.timecode(rate));

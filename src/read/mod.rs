@@ -23,6 +23,7 @@ pub use frame::{Frame, Status};
 pub use settings::Settings;
 
 use core::fmt;
+use core::ops::Range;
 
 use crate::SettingError;
 use history::History;
@@ -45,7 +46,7 @@ const FARTHEST: u64 = 1 << 46;
 
 /// Finds time code in one channel of audio, told nothing but the sample rate.
 ///
-/// Only [`Reader::new`] allocates. Nothing waits or panics, the work for each sample is bounded,
+/// Only [`Reader::new`] allocates, unless [`Settings::allocates_on_demand`] is set. Nothing waits or panics, the work for each sample is bounded,
 /// and the frames do not depend on how the audio is cut into blocks. Samples that are not finite
 /// count as silence.
 ///
@@ -70,6 +71,7 @@ pub struct Reader {
     stages: Stages,
     ledger: Ledger,
     tick: i64,
+    looks_ahead: bool,
     /// The stages work only at positions that they chose, never at the end of a caller's block.
     next_work: i64,
 }
@@ -97,6 +99,7 @@ impl Reader {
             stages: Stages::new(&settings, isa),
             ledger: Ledger::new(&settings),
             tick,
+            looks_ahead,
             next_work: tick,
         })
     }
@@ -138,10 +141,14 @@ impl Reader {
                 self.stages
                     .advance(&self.history, &mut |word| self.ledger.enter(word, &mut report));
                 self.ledger.release(now as f64, self.stages.lagging(), &mut report);
-                if let Some(position) = self.stages.wants_nothing_before() {
-                    self.history.forget_before(position);
+                self.next_work = now + self.tick;
+                if let Some(Range { start, end: due }) = self.stages.wanted_while_idle() {
+                    // In no hurry, it keeps to its ticks, so that samples are stored in whole vectors.
+                    let wait = (due - now).max(1) as u64;
+                    let grain = if self.looks_ahead { self.tick as u64 } else { 1 };
+                    self.next_work = now + wait.next_multiple_of(grain) as i64;
+                    self.history.keep_only(start..self.next_work);
                 }
-                self.next_work = self.stages.idle_until().unwrap_or(now + self.tick).max(now + 1);
             }
         }
     }

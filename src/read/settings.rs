@@ -13,12 +13,15 @@ pub struct Settings {
     /// Leaves out the stages for damaged code. Such a reader takes little time and memory on any
     /// audio, which suits a first look at many channels.
     pub edges_only: bool,
+    /// Allocates the stages for damaged code only when they are first needed, which saves about a
+    /// millisecond on clean code. It changes no frame. Leave it off on an audio thread.
+    pub allocates_on_demand: bool,
 }
 
 impl Settings {
     /// Reports each frame as soon as it is known.
     pub const fn live(sample_rate: u32) -> Self {
-        Self { sample_rate, lookahead_seconds: 0.0, edges_only: false }
+        Self { sample_rate, lookahead_seconds: 0.0, edges_only: false, allocates_on_demand: false }
     }
 
     /// Reads the most, and reports frames eight seconds late.

@@ -89,15 +89,37 @@ pub(super) fn stay(samples: &[f32], sign: f32, floor: f32, ceiling: f32) -> (usi
         })
 }
 
-/// Which values lie above `high` and which below `low`, as bits with the first lowest.
+/// Which values lie further from `mid` than `distance`, as bits with the first lowest.
 #[inline(always)]
-pub(super) fn outside(values: &[f32; 80], low: f32, high: f32) -> (u128, u128) {
-    let (mut above, mut below) = ([0; 16], [0; 16]);
-    for (index, group) in values.as_chunks::<8>().0.iter().enumerate() {
-        above[index] = f32x8::from_array(*group).simd_gt(f32x8::splat(high)).to_bitmask() as u8;
-        below[index] = f32x8::from_array(*group).simd_lt(f32x8::splat(low)).to_bitmask() as u8;
+pub(super) fn beyond(values: &[f32; 80], mid: f32, distance: f32) -> u128 {
+    bits_of(values, |group| (group - mid).abs().simd_gt(f32x8::splat(distance)))
+}
+
+/// Which values lie above `mid`.
+#[inline(always)]
+pub(super) fn above(values: &[f32; 80], mid: f32) -> u128 {
+    bits_of(values, |group| group.simd_gt(f32x8::splat(mid)))
+}
+
+/// The least and the greatest distance of a value from `mid`.
+#[inline(always)]
+pub(super) fn distances(values: &[f32; 80], mid: f32) -> (f32, f32) {
+    let (mut least, mut most) = (f32x8::splat(f32::MAX), f32x8::ZERO);
+    for group in values.as_chunks::<8>().0 {
+        let distance = (f32x8::from_array(*group) - mid).abs();
+        (least, most) = (least.fast_min(distance), most.fast_max(distance));
     }
-    (u128::from_le_bytes(above), u128::from_le_bytes(below))
+    (-greatest(-least), greatest(most))
+}
+
+#[inline(always)]
+fn bits_of(values: &[f32; 80], holds: impl Fn(f32x8) -> f32x8) -> u128 {
+    let mut halves = [0_u64; 2];
+    for (index, group) in values.as_chunks::<8>().0.iter().enumerate() {
+        halves[index / 8] |=
+            u64::from(holds(f32x8::from_array(*group)).to_bitmask()) << (8 * (index % 8));
+    }
+    u128::from(halves[1]) << 64 | u128::from(halves[0])
 }
 
 /// The lanes are added in one order on every processor.

@@ -40,6 +40,16 @@ fn the_frames_do_not_depend_on_the_block_size() {
 }
 
 #[test]
+fn allocating_on_demand_changes_no_frame() {
+    let take = every_stage();
+    for eager in [Settings::live(48_000), Settings::file(48_000)] {
+        let mut on_demand = eager;
+        on_demand.allocates_on_demand = true;
+        assert_eq!(read_with(on_demand, &take.audio, 512), read_with(eager, &take.audio, 512));
+    }
+}
+
+#[test]
 fn nothing_allocates_after_construction() {
     let take = every_stage();
     // At 16x, more words are held than the look-ahead has room for.

@@ -148,3 +148,35 @@ fn a_skip_hidden_in_a_gap_between_drop_frame_blocks() {
         skipping(tape, rng).play().filtered(Pass::High, 5000.0).under(Sound::Clicks, 16.0, rng)
     });
 }
+
+#[test]
+fn the_first_turn_of_a_second_in_runs_too_short_to_show_their_count() {
+    check(0.2, |rng| {
+        let whole =
+            Tape { sample_rate: 32_000, ..Tape::at(Rate::Fps29_97, 1500) }.play().reversed();
+        let mut take = Take::silence(32_000, 0);
+        for _ in 0..20 {
+            let from = rng.usize(..whole.audio.len() - 30_000);
+            take.splice(&whole, from..from + 30_000);
+        }
+        take.under(Sound::Hiss, -6.0, rng)
+    });
+}
+
+#[test]
+fn a_cut_that_gives_the_last_frame_of_a_second_a_number_too_many() {
+    // The head of frame 24 of a take at 25 fps is put on frame 23 of one at 24.
+    let play = |rate: Rate, frame: u32| {
+        let tape = Tape::new(Timecode::new(10, 1, 18, frame, rate).unwrap(), 60);
+        Tape { speed: 24.0 / rate.fps(), corrects_polarity: false, ..tape }.play()
+    };
+    for seed in 0..6 {
+        let mut take = Take::silence(48_000, 24_000);
+        take.splice(&play(Rate::Fps25, 24), 0..200);
+        take.frames.clear();
+        take.splice(&play(Rate::Fps24, 23), 200..120_000);
+        let take = take.under(Sound::Hiss, -5.0, &mut Rng::with_seed(seed));
+        take.as_file().reaches(0.8, seed);
+        take.live().reaches(0.0, seed);
+    }
+}

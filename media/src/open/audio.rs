@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 
+use super::page_aligned::PageAligned;
 use super::track::{Samples, Track};
 use crate::error::{About, Result};
 use crate::pcm::{Encoding, Format};
@@ -27,7 +28,7 @@ struct OpenTrack {
     samples: Samples,
     format: Format,
     channels: Range<usize>,
-    buffer: Vec<u8>,
+    buffer: PageAligned,
     /// The bytes of `buffer` that hold audio, and how many of them the last block showed.
     filled: usize,
     shown: usize,
@@ -56,7 +57,7 @@ impl Audio {
             samples,
             format: track.format,
             channels: track.channels(),
-            buffer: vec![0; block * track.format.stride()],
+            buffer: PageAligned::zeros(block * track.format.stride()),
             filled: 0,
             shown: 0,
         });

@@ -4,6 +4,7 @@ mod audio;
 mod contents;
 mod decoded;
 mod origin;
+mod page_aligned;
 mod track;
 
 use std::cmp::Reverse;

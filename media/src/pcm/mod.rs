@@ -101,11 +101,6 @@ impl Encoding {
         if matches!(self, Self::U8) { 0x80 } else { 0 }
     }
 
-    /// Fills `out` from the samples that lie every `stride` bytes from the start of `bytes`.
-    pub fn decode(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
-        unpack::unpack(self, bytes, stride, out);
-    }
-
     /// Stores `samples` every `stride` bytes from the start of `bytes`. Integers are rounded, and
     /// clipped at full scale.
     pub fn encode(self, samples: &[f32], bytes: &mut [u8], stride: usize) {

@@ -7,7 +7,14 @@ const UNIT: f32 = 1.0 / 2_147_483_648.0;
 /// The samples in a vector.
 const LANES: usize = 8;
 
-pub fn unpack(encoding: Encoding, bytes: &[u8], stride: usize, out: &mut [f32]) {
+impl Encoding {
+    /// Fills `out` from the samples that lie every `stride` bytes from the start of `bytes`.
+    pub fn decode(self, bytes: &[u8], stride: usize, out: &mut [f32]) {
+        unpack(self, bytes, stride, out);
+    }
+}
+
+fn unpack(encoding: Encoding, bytes: &[u8], stride: usize, out: &mut [f32]) {
     // Processors with this extension are recent enough not to slow their clock for wide vectors.
     #[cfg(target_arch = "x86_64")]
     if encoding == Encoding::S16 && stride <= 4 && is_x86_feature_detected!("avx512vbmi2") {

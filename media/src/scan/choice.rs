@@ -100,6 +100,7 @@ impl Pass {
         let sample_rate = media.track_of(channels[0])?.format.sample_rate;
         let mut settings = Settings::file(sample_rate);
         settings.lookahead_seconds = search.lookahead.unwrap_or(settings.lookahead_seconds);
+        settings.allocates_on_demand = true;
         let mut edges = Settings::live(sample_rate);
         edges.edges_only = true;
         let lane = |&channel: &usize| Lane {

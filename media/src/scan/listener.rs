@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::open::{Block, Media};
 
 /// Samples are converted this many at a time, so that the reader finds them in the nearest cache.
-const PIECE_SAMPLES: usize = 4096;
+const PIECE_SAMPLES: usize = 2048;
 /// How many readers may work together at 48 kHz. Their memory grows with the sample rate.
 const READERS_AT_ONCE: usize = 32;
 
@@ -42,8 +42,12 @@ pub(super) struct Listener {
     settings: Settings,
     /// `None` until there is sound, and after a finish.
     reader: Option<Box<Reader>>,
-    piece: Vec<f32>,
+    piece: Box<Piece>,
 }
+
+/// Vectors that lie across two cache lines take twice as long to store.
+#[repr(align(64))]
+struct Piece([f32; PIECE_SAMPLES]);
 
 impl Listener {
     pub fn new(channel: usize, settings: Settings, code: Option<Code>) -> Self {
@@ -55,14 +59,14 @@ impl Listener {
             code,
             settings,
             reader: None,
-            piece: vec![0.0; PIECE_SAMPLES],
+            piece: Box::new(Piece([0.0; _])),
         }
     }
 
     /// Takes the next block or, after a finish, any later one.
     pub fn hear(&mut self, block: &Block<'_>) -> Result<()> {
         for from in (0..block.length).step_by(PIECE_SAMPLES) {
-            let piece = &mut self.piece[..PIECE_SAMPLES.min(block.length - from)];
+            let piece = &mut self.piece.0[..PIECE_SAMPLES.min(block.length - from)];
             block.part_of_channel(self.channel, from, piece);
             if !self.has_found {
                 self.level.add(piece);

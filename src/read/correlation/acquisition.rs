@@ -71,8 +71,9 @@ impl Acquisition {
         baseband: &mut Baseband,
     ) -> Self {
         let band = lobe_band(rough_rate, lobe, grid);
-        let mut squared =
-            baseband.wave(band.clone(), |bin| white.at(bin) * lobe_gain(bin, rough_rate, lobe));
+        let mut squared = [Complex32::ZERO; LENGTH];
+        let lobe_alone = |bin: usize| white.at(bin) * lobe_gain(bin, rough_rate, lobe);
+        baseband.make_wave(band.clone(), lobe_alone, &mut squared);
         let power: f32 = squared.iter().map(Complex32::norm_sqr).sum();
         squared.iter_mut().for_each(|point| *point *= *point);
         baseband.transform(&mut squared);

@@ -26,19 +26,19 @@ impl Baseband {
         Self { forward, inverse, scratch: vec![Complex32::ZERO; scratch] }
     }
 
-    /// The wave of `band`, moved down so that its first bin lies at zero frequency.
+    /// Fills `wave`, which holds zeros, from `band`, moved down so that its first bin lies at zero
+    /// frequency.
     #[inline(always)]
-    pub(super) fn wave(
+    pub(super) fn make_wave(
         &mut self,
         band: Range<usize>,
         value: impl Fn(usize) -> Complex32,
-    ) -> ComplexWave {
-        let mut wave = [Complex32::ZERO; LENGTH];
+        wave: &mut ComplexWave,
+    ) {
         for (slot, bin) in wave.iter_mut().zip(band) {
             *slot = value(bin);
         }
-        self.inverse.process_with_scratch(&mut wave, &mut self.scratch);
-        wave
+        self.inverse.process_with_scratch(wave, &mut self.scratch);
     }
 
     pub(super) fn transform(&mut self, wave: &mut ComplexWave) {

@@ -33,6 +33,9 @@ const MODEL_ERROR: f32 = 0.002;
 /// Fitted: fine detail is let in as its share of the response's power grows over this range. Less is
 /// mostly a codec's error, which repeats with the words; a true echo that weak does little harm.
 const RIPPLE: Range<f32> = 0.08..0.13;
+/// Interference is cancelled as a guess has it, which flatters the guess where several symbols in a
+/// row are wrong. Up to this share, those still speak against it.
+const MOST_INTERFERENCE: f32 = 0.15;
 /// Below this frequency, in hertz, there is hum and rumble and next to no code.
 const LOWEST: f32 = 140.0;
 /// The share of a square bi-phase wave's power that lies below twice the bit rate.
@@ -109,7 +112,8 @@ impl ChannelModel {
     /// The power that a block has beyond the usual, or `None` if that is of no account.
     #[inline(always)]
     pub(super) fn burst(&self, heard: &Spectrum) -> Option<Bins> {
-        let power = smoothed(heard.power(), 3);
+        let mut power = [0.0; BINS];
+        heard.smoothed_power(&mut power);
         let burst = bins(|bin| (power[bin] - BURST * self.usual[bin]).max(0.0));
         // The noise that it would add to a symbol, over what is there already.
         let worth = |bin: usize| self.response.at(bin).norm_sqr() / self.usual[bin];
@@ -138,7 +142,8 @@ impl ChannelModel {
         let sent_power =
             bins(|bin| sent.at(bin).norm_sqr() / certainty.max(0.01) + 0.01 * self.sent_power());
 
-        let power = smoothed(heard.power(), 3);
+        let mut power = [0.0; BINS];
+        heard.smoothed_power(&mut power);
         for (bin, power) in power.iter().enumerate() {
             let burst = (power - BURST * self.usual[bin]).max(0.0);
             let trust = 1.0 / (self.noise[bin] + burst);
@@ -224,6 +229,7 @@ impl ChannelModel {
         equaliser.gain.fill(|bin| self.response.at(bin).conj() * (weight[bin] * scale));
         equaliser.variance = (self.rate / peak - 1.0).clamp(MODEL_ERROR, 1e3);
         equaliser.curvature = (bend / peak).max(1.0) * (TAU / POINTS as f32).powi(2);
+        equaliser.interference = interference(&folded, self.rate);
     }
 
     /// The code's mean square, its squared level, and the noise's mean square, in the audio.
@@ -273,6 +279,19 @@ impl ChannelModel {
                 * (0.5 * (late - early) / (2.0 * here - early - late).max(LEAST_POWER))
                     .clamp(-1.0, 1.0)
     }
+}
+
+/// The equalised pulse one symbol from its peak, from the `folded` signal-to-noise ratio.
+#[inline(always)]
+fn interference(folded: &Bins, rate: f32) -> f32 {
+    let (mut peak, mut beside) = (LEAST_POWER, 0.0);
+    for (bin, snr) in folded[..(0.5 * rate) as usize].iter().enumerate() {
+        let (passed, half_turns) = (snr / (1.0 + snr), (2 * bin + 1) as f32 / rate);
+        // The cosine of that angle, to within 0.02.
+        beside += passed * (1.0 + half_turns * half_turns * (4.0 * half_turns - 6.0));
+        peak += passed;
+    }
+    (beside / peak).clamp(-MOST_INTERFERENCE, MOST_INTERFERENCE)
 }
 
 /// For each bin, the sum of `values` over all frequencies, negative ones too, that sampling once a
@@ -342,7 +361,7 @@ mod tests {
             }
             model.train(&heard, &sent, 1.0, with_detail);
         }
-        let mut equaliser = Equaliser { gain: Spectrum::SILENT, variance: 1.0, curvature: 1.0 };
+        let mut equaliser = Equaliser::SILENT;
         model.design(&[0.0; BINS], &mut equaliser);
         let pulse = core::array::from_fn(|symbol| {
             let turn = |bin: usize| {

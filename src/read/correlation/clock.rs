@@ -239,7 +239,6 @@ impl Tracker<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::spectrum::Spectrum;
     use super::*;
 
     /// Follows Gaussian pulses of random sign at `place`, and gives the worst error from symbol `from`.
@@ -253,7 +252,7 @@ mod tests {
             }
         }
         let equaliser =
-            Equaliser { gain: Spectrum::SILENT, variance: 0.02, curvature: WIDTH.powi(-2) };
+            Equaliser { variance: 0.02, curvature: WIDTH.powi(-2), ..Equaliser::SILENT };
         let interpolator = &Interpolator::new();
         let strobes = Tracker {
             wave: &wave,

@@ -9,9 +9,6 @@ use crate::read::vector::{dot, sum_of};
 const MEMORY: (f32, f32) = (6.0, 24.0);
 /// No symbol is taken to be better than this variance, 20 dB, whatever the noise seems to be.
 const LEAST_VARIANCE: f32 = 0.01;
-/// Deep in noise, what is measured on decisions flatters the symbols, so their noise is taken to be
-/// at least this share of what the design expects.
-const FAINT_EXCESS: f32 = 0.9;
 /// A block's own height is used when it is this many standard errors from the running one.
 const SURPRISE: f32 = 3.0;
 /// Symbols that seem this far above their noise, as a ratio of powers, are not noise alone.
@@ -79,6 +76,8 @@ impl Disturbance {
 /// A block's symbols, weighed.
 pub(super) struct Weighed {
     pub(super) odds: [f32; MOST_SYMBOLS],
+    /// The odds that each would have at its full height.
+    pub(super) full_odds: [f32; MOST_SYMBOLS],
     /// What the symbols do not explain of the wave half a bit before each.
     pub(super) residuals: Between,
     pub(super) height: f32,
@@ -103,9 +102,10 @@ impl Confidence {
         self.height
     }
 
-    /// The variance of a symbol of height 1, from a filter designed for `designed`.
+    /// The variance of a symbol of height 1, from a filter designed for `designed`. Deep in noise,
+    /// what is measured on decisions flatters the symbols, so it is at least what the design expects.
     pub(super) fn variance(&self, designed: f32) -> f32 {
-        (self.excess.max((2.0 * designed).min(FAINT_EXCESS)) * designed).max(LEAST_VARIANCE)
+        (self.excess.max((2.0 * designed).min(1.0)) * designed).max(LEAST_VARIANCE)
     }
 
     #[inline(always)]
@@ -152,7 +152,7 @@ impl Confidence {
         // Where impulses are being taken out, others are being missed.
         let tails = (self.kurtosis() - 3.0).max(0.1) + STRUCK_KURTOSIS * self.struck_share;
         let most_odds = LEAST_CAP + CAP_SCALE / (tails * tails);
-        let mut odds = [0.0; MOST_SYMBOLS];
+        let (mut odds, mut full_odds) = ([0.0; MOST_SYMBOLS], [0.0; MOST_SYMBOLS]);
         for (index, (odds, value)) in odds.iter_mut().zip(values).enumerate() {
             let mut local = noise.max(clicks[index]).max(clicks[index + 1]);
             for (near, alarm) in NEAR.into_iter().zip(ALARM) {
@@ -170,7 +170,9 @@ impl Confidence {
             } else {
                 most_odds
             };
-            *odds = (2.0 * height * value / (local + f32::MIN_POSITIVE)).clamp(-most, most);
+            let sharpness = 2.0 * height / (local + f32::MIN_POSITIVE);
+            *odds = (sharpness * value).clamp(-most, most);
+            full_odds[index] = (sharpness * height).min(most);
         }
 
         let snr = own_height * own_height / (own_noise + f32::MIN_POSITIVE);
@@ -184,7 +186,7 @@ impl Confidence {
                 .clamp(0.1, 100.0);
             self.height = (self.height + gain * (own_height - self.height)).clamp(1e-3, 1e3);
         }
-        Weighed { odds, residuals, height, snr, tails }
+        Weighed { odds, full_odds, residuals, height, snr, tails }
     }
 
     fn kurtosis(&self) -> f32 {

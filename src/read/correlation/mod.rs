@@ -1,8 +1,8 @@
 //! The correlation stage: steady code whose edges are lost in noise or bent by the channel.
 //!
 //! Bi-phase mark has an edge at every bit boundary, so the two half cells around a boundary are one
-//! symbol, plus or minus. The stage searches for a bit rate, tries a receiver on it, and keeps the
-//! receiver if sync words appear. It then goes back to read what it missed while it searched.
+//! symbol, plus or minus. The stage searches for a bit rate, tries a demodulator on it, and keeps the
+//! demodulator if sync words appear. It then goes back to read what it missed while it searched.
 //!
 //! The work comes in small steps, so that a caller can bound the work in one block of audio.
 
@@ -12,10 +12,11 @@ mod channel;
 mod clock;
 mod colour;
 mod confidence;
+mod demodulator;
 mod equaliser;
 mod impulses;
 mod interpolate;
-mod receiver;
+mod real_fft;
 mod schedule;
 mod search;
 mod spectrum;
@@ -29,10 +30,10 @@ use crate::Code;
 use acquisition::Acquisition;
 use baseband::Baseband;
 use colour::{colour_of_zeros, uncoloured};
-use receiver::Receiver;
+use demodulator::Demodulator;
 use schedule::{Next, Schedule};
 use search::Search;
-use spectrum::{BINS, Bins, Grid, LEAST_POWER, Spectrum, Transforms, smoothed};
+use spectrum::{BINS, Bins, Grid, LEAST_POWER, Spectrum, Transforms};
 
 /// A trial must show this much evidence of sync words, in nats, by this many symbols.
 const TRIAL_HURDLES: [(i64, f32); 2] = [(300, 7.0), (900, f32::INFINITY)];
@@ -40,12 +41,15 @@ const TRIAL_HURDLES: [(i64, f32); 2] = [(300, 7.0), (900, f32::INFINITY)];
 const LOCK_EVIDENCE: f32 = 24.0;
 /// With this much evidence of blocks, in nats, their sync words are not taken for LTC's.
 const BLOCK_EVIDENCE: f32 = 10.0;
-/// The receiver goes back once it has trained on this many blocks...
+/// The demodulator goes back once it has trained on this many blocks...
 const TRAINING: u32 = 5;
 /// ...or this many, if the code is deep in noise and the look-ahead has a second to spare.
 const PATIENT_TRAINING: u32 = 80;
-/// It trains for no more than this many symbols.
-const LONGEST_TRAINING: i64 = 4000;
+/// It trains for no more than this many symbols: 5 s.
+const LONGEST_TRAINING: i64 = 10_000;
+/// Training on its own decisions, a demodulator can settle on a false channel that still shows sync
+/// words. So a lock is given up after this many seconds with no word.
+const WORDLESS_SECONDS: f64 = 2.5;
 /// A lock is in sync while it has had a sync word within this many symbols.
 const IN_SYNC_SYMBOLS: i64 = 160;
 /// A lock is given up after this many symbols with no sync words: six frames.
@@ -62,9 +66,9 @@ enum Task {
     /// The block that begins here shows this rate, in bins.
     Acquiring(i64, f32),
     Trying(f32),
-    /// The receiver holds code, and learns the channel before it goes back.
+    /// The demodulator holds code, and learns the channel before it goes back.
     Training,
-    /// The receiver was found to hold code at this position.
+    /// The demodulator was found to hold code at this position.
     Locked(i64),
     /// The lock is lost, and the symbols that it left are being read out.
     Closing,
@@ -75,6 +79,9 @@ pub(super) struct Correlation {
     grid: Grid,
     longest_rewind: i64,
     second_look: i64,
+    longest_wordless: i64,
+    /// Where the latest word ended.
+    latest_word: i64,
     task: Task,
     /// Nothing before this position is worth going back for.
     unread: i64,
@@ -86,7 +93,7 @@ pub(super) struct Correlation {
     power: Bins,
     search: Search,
     schedule: Schedule,
-    receiver: Receiver,
+    demodulator: Demodulator,
     symbols: Symbols,
     framer: BlockFramer,
     /// The kind of code that the lock holds.
@@ -102,6 +109,8 @@ impl Correlation {
             grid,
             longest_rewind: settings.samples(settings.lookahead_seconds.max(LIVE_REWIND)),
             second_look: settings.samples(SECOND_LOOK),
+            longest_wordless: settings.samples(WORDLESS_SECONDS),
+            latest_word: 0,
             task: Task::Searching(0),
             unread: 0,
             may_train: false,
@@ -111,7 +120,7 @@ impl Correlation {
             power: [0.0; BINS],
             search: Search::new(grid),
             schedule: Schedule::new(settings, grid),
-            receiver: Receiver::new(grid),
+            demodulator: Demodulator::new(grid),
             symbols: Symbols::new(),
             framer: BlockFramer::new(),
             code: Code::Ltc,
@@ -122,6 +131,7 @@ impl Correlation {
     /// Forgets any lock, and searches `from` a position on. A lock goes back as far as `unread`.
     pub(super) fn restart(&mut self, unread: i64, from: i64) {
         (self.task, self.unread, self.may_train) = (Task::Searching(from), unread, false);
+        self.latest_word = unread;
         self.search.restart();
         self.schedule.restart(from);
     }
@@ -129,8 +139,9 @@ impl Correlation {
     /// While there is a lock, the position from which it may still bring words.
     pub(super) fn pending_from(&self) -> Option<f64> {
         let has_lock = matches!(self.task, Task::Locked(_) | Task::Closing);
-        has_lock
-            .then(|| self.pooling.position(self.rows()).unwrap_or(self.receiver.position() as f64))
+        has_lock.then(|| {
+            self.pooling.position(self.rows()).unwrap_or(self.demodulator.position() as f64)
+        })
     }
 
     /// The symbols that words are read from.
@@ -154,8 +165,8 @@ impl Correlation {
         emit: &mut dyn FnMut(Candidate),
     ) -> bool {
         let isa = self.isa;
-        let can_read = self.receiver.needs() <= history.end()
-            || ended && self.receiver.position() <= history.end();
+        let can_read = self.demodulator.needs() <= history.end()
+            || ended && self.demodulator.position() <= history.end();
         match self.task {
             Task::Searching(start) if start + self.grid.samples > history.end() => return false,
             Task::Searching(start) => isa.run(
@@ -171,7 +182,7 @@ impl Correlation {
                 isa.run(
                     #[inline(always)]
                     || {
-                        self.receiver.train(
+                        self.demodulator.train(
                             &mut self.transforms,
                             &self.symbols,
                             !self.pooling.is_holding(),
@@ -184,9 +195,12 @@ impl Correlation {
                     self.framer.rows_for(self.code, &self.symbols),
                     self.task == Task::Closing,
                     isa,
-                    emit,
+                    &mut |word| {
+                        self.latest_word = word.end as i64;
+                        emit(word);
+                    },
                 ) => {}
-            Task::Closing => self.task = Task::Searching(self.receiver.position()),
+            Task::Closing => self.task = Task::Searching(self.demodulator.position()),
             _ if can_read => {
                 let may_be_blocks =
                     self.code == Code::Block || !matches!(self.task, Task::Locked(_));
@@ -196,7 +210,7 @@ impl Correlation {
                 self.may_train = isa.run(
                     #[inline(always)]
                     || {
-                        self.receiver.read(
+                        self.demodulator.read(
                             history,
                             &mut self.transforms,
                             &mut self.symbols,
@@ -220,7 +234,7 @@ impl Correlation {
     #[inline(always)]
     fn search(&mut self, history: &History, start: i64) {
         self.transforms.of_audio(history, start, &mut self.white);
-        self.power = smoothed(self.white.power(), 3);
+        self.white.smoothed_power(&mut self.power);
         let mut find = None;
         if self.power.iter().any(|&power| power >= 2.0 * LEAST_POWER) {
             for (bin, power) in self.power.iter().enumerate() {
@@ -245,7 +259,7 @@ impl Correlation {
         if let Some(acquisition) =
             Acquisition::find(&self.white, rate, self.grid, &mut self.baseband)
         {
-            self.receiver.start_from(&acquisition, &self.power, start);
+            self.demodulator.start_from(&acquisition, &self.power, start);
             self.symbols.restart();
             self.framer.forget();
             self.pooling.restart();
@@ -253,23 +267,36 @@ impl Correlation {
         }
     }
 
-    /// Sends the receiver back to the earliest audio that is worth reading.
+    /// Sends the demodulator back to the earliest audio that is worth reading.
     fn lock(&mut self, history: &History) {
-        (self.task, self.may_train) = (Task::Locked(self.receiver.position()), false);
-        self.receiver.rewind(self.unread.max(history.end() - self.longest_rewind), &self.symbols);
+        (self.task, self.may_train) = (Task::Locked(self.demodulator.position()), false);
+        self.demodulator
+            .rewind(self.unread.max(history.end() - self.longest_rewind), &self.symbols);
         self.code = if self.framer.evidence() > BLOCK_EVIDENCE { Code::Block } else { Code::Ltc };
         self.symbols.restart();
         self.framer.restart();
         self.pooling.restart();
     }
 
-    /// After a block, decides whether the receiver holds code.
+    /// Ends the lock. The next may go back as far as `unread`.
+    fn give_up(&mut self, unread: i64) {
+        (self.task, self.unread) = (Task::Closing, self.unread.max(unread));
+        self.search.restart();
+        self.schedule.restart(self.demodulator.position());
+    }
+
+    /// After a block, decides whether the demodulator holds code.
     fn review(&mut self, history: &History) {
-        let (position, symbols) = (self.receiver.position(), &self.symbols);
+        let (position, symbols) = (self.demodulator.position(), &self.symbols);
         let evidence = symbols.sync_evidence().max(self.framer.evidence());
-        let is_patient = self.receiver.is_faint() && self.longest_rewind > 2 * self.second_look;
-        let is_trained =
-            self.receiver.trained_blocks() >= if is_patient { PATIENT_TRAINING } else { TRAINING };
+        let is_patient = self.demodulator.is_faint() && self.longest_rewind > 2 * self.second_look;
+        let is_trained = match is_patient {
+            true => {
+                self.demodulator.trained_blocks() >= PATIENT_TRAINING
+                    && !self.demodulator.is_submerged()
+            }
+            false => self.demodulator.trained_blocks() >= TRAINING,
+        };
         // Faint sync words come and go, so only a plain loss shows that faint code has ended.
         let has_ended = evidence < if is_patient { TRIAL_HURDLES[0].1 } else { LOCK_EVIDENCE };
         let falls_at = |&(count, needed): &(i64, f32)| symbols.end() >= count && evidence < needed;
@@ -283,10 +310,12 @@ impl Correlation {
                 (self.task, self.may_train) = (Task::Searching(position), false);
             }
             Task::Locked(found_at) if position > found_at && self.since_sync() > LOST_SYMBOLS => {
-                self.unread = self.unread.max(position - self.second_look);
-                self.search.restart();
-                self.schedule.restart(position);
-                self.task = Task::Closing;
+                self.give_up(position - self.second_look)
+            }
+            Task::Locked(found_at)
+                if position > found_at.max(self.latest_word) + self.longest_wordless =>
+            {
+                self.give_up(self.latest_word)
             }
             _ => {}
         }

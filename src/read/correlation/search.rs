@@ -124,7 +124,8 @@ fn tones(
     baseband: &mut Baseband,
 ) -> ([f32; LENGTH], usize) {
     let width = band.len() as f32;
-    let mut wave = baseband.wave(band.clone(), |bin| white.at(bin));
+    let mut wave = [Complex32::ZERO; LENGTH];
+    baseband.make_wave(band.clone(), |bin| white.at(bin), &mut wave);
     let (lowest_bin, peak) = match square {
         Square::Plain => {
             wave.iter_mut().for_each(|point| *point *= *point);

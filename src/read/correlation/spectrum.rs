@@ -3,14 +3,14 @@
 //! A block lasts about 43 ms at any sample rate, and always has [`BINS`] bins and [`POINTS`] points
 //! in time: bins above the audio's own band are empty, and audio above the last bin is left out.
 
-use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f32::consts::PI;
 
-use biphase_fft::{Complex32, ComplexToReal, RealToComplex};
+use biphase_fft::Complex32;
 
 use super::impulses::Impulses;
+use super::real_fft::RealFft;
 use crate::read::history::History;
 use crate::read::vector::sum;
 
@@ -55,9 +55,13 @@ impl Spectrum {
         }
     }
 
+    /// Fills `power` with each bin's, averaged over seven bins to each side.
     #[inline(always)]
-    pub(super) fn power(&self) -> Bins {
-        bins(|bin| self.at(bin).norm_sqr() + LEAST_POWER)
+    pub(super) fn smoothed_power(&self, power: &mut Bins) {
+        for (bin, power) in power.iter_mut().enumerate() {
+            *power = self.at(bin).norm_sqr() + LEAST_POWER;
+        }
+        smooth(power, 3);
     }
 }
 
@@ -124,35 +128,24 @@ impl Grid {
 }
 
 pub(super) struct Transforms {
-    of_audio: Arc<dyn RealToComplex<f32>>,
-    of_points: Arc<dyn RealToComplex<f32>>,
-    to_points: Arc<dyn ComplexToReal<f32>>,
+    of_audio: RealFft,
+    of_points: RealFft,
     audio_window: Vec<f32>,
     points_window: Vec<f32>,
     impulses: Impulses,
     audio: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
 }
 
-// The transforms fail only on buffers of the wrong length, and `new` sets those.
 impl Transforms {
     pub(super) fn new(grid: Grid) -> Self {
         let samples = grid.samples as usize;
-        let of_audio = biphase_fft::real_forward(samples);
-        let of_points = biphase_fft::real_forward(POINTS);
-        let to_points = biphase_fft::real_inverse(POINTS);
-        let scratch = of_audio.get_scratch_len().max(of_points.get_scratch_len());
         Self {
-            scratch: vec![Complex32::ZERO; scratch.max(to_points.get_scratch_len())],
-            of_audio,
-            of_points,
-            to_points,
+            of_audio: RealFft::new(samples),
+            of_points: RealFft::new(POINTS),
             audio_window: window(samples, 1.0 / grid.samples_per_point() as f32),
             points_window: window(POINTS, 1.0),
             impulses: Impulses::new(samples),
             audio: vec![0.0; samples],
-            bins: vec![Complex32::ZERO; samples.max(POINTS) / 2 + 1],
         }
     }
 
@@ -163,37 +156,20 @@ impl Transforms {
         history.copy(start, &mut self.audio);
         let struck = self.impulses.remove(&mut self.audio);
         let offset = sum(&self.audio) / self.audio.len() as f32;
-        for (sample, weight) in self.audio.iter_mut().zip(&self.audio_window) {
-            *sample = (*sample - offset) * weight;
-        }
-        let (made, empty) = self.bins.split_at_mut(self.audio.len() / 2 + 1);
-        _ = self.of_audio.process_with_scratch(&mut self.audio, made, &mut self.scratch);
-        empty.fill(Complex32::ZERO);
-        let bins = &self.bins[..BINS];
-        out.fill(|bin| bins[bin]);
+        self.of_audio.forward(&self.audio, offset, &self.audio_window, [&mut out.re, &mut out.im]);
         struck
     }
 
-    /// The spectrum of `points` under the same window. It uses them up.
+    /// The spectrum of `points` under the same window.
     #[inline(always)]
-    pub(super) fn of_points(&mut self, points: &mut Points, out: &mut Spectrum) {
-        for (point, weight) in points.iter_mut().zip(&self.points_window) {
-            *point *= weight;
-        }
-        let bins = &mut self.bins[..=BINS];
-        _ = self.of_points.process_with_scratch(points, bins, &mut self.scratch);
-        out.fill(|bin| bins[bin]);
+    pub(super) fn of_points(&mut self, points: &Points, out: &mut Spectrum) {
+        self.of_points.forward(points, 0.0, &self.points_window, [&mut out.re, &mut out.im]);
     }
 
     /// The wave of the block `heard` through `equaliser`.
     #[inline(always)]
     pub(super) fn filtered(&mut self, heard: &Spectrum, equaliser: &Spectrum, out: &mut Points) {
-        let bins = &mut self.bins[..=BINS];
-        for (bin, value) in bins[..BINS].iter_mut().enumerate() {
-            *value = heard.at(bin) * equaliser.at(bin);
-        }
-        (bins[0], bins[BINS]) = (Complex32::ZERO, Complex32::ZERO);
-        _ = self.to_points.process_with_scratch(bins, out, &mut self.scratch);
+        self.of_points.inverse(|bin| heard.at(bin) * equaliser.at(bin), out);
     }
 }
 

@@ -11,7 +11,7 @@ use crate::Code;
 use crate::read::candidate::{Candidate, Grade};
 use crate::read::history::History;
 use crate::read::line::LineFit;
-use crate::read::simd::{outside, sum_of_lanes};
+use crate::read::simd::{above, beyond, distances, sum_of_lanes};
 
 /// The closing edge may lie this far, in bits, from where the last frame puts it.
 const REACH: f64 = 0.2;
@@ -35,8 +35,6 @@ const PLACED_BITS: usize = 16;
 /// The levels are measured again once in this many samples. A frame whose level has moved far
 /// ends the fast path by itself.
 const MEASURE_EVERY: f64 = 8192.0;
-
-const ALL_CELLS: u128 = u128::MAX >> 48;
 
 /// Whether `found`, coming after `previous`, is clean and steady enough to follow.
 pub(super) fn can_follow(previous: &Candidate, Found { candidate, levels, .. }: &Found) -> bool {
@@ -70,11 +68,15 @@ pub(super) fn next(last: &Found, history: &History) -> Option<Found> {
     let bit = (end - start) / 80.0;
 
     let from_tops =
-        levels.has_flat_tops().then(|| bits_from_tops(history, levels, start, bit)).flatten();
+        if levels.has_flat_tops() { bits_from_tops(history, levels, start, bit) } else { None };
     let is_clean = from_tops.is_some() && levels.power > QUIET * levels.noise;
     let grade = if is_clean { Grade::Clean } else { Grade::Regular };
     let form = Form::ltc(previous.reverse);
-    let word = form.word(from_tops.or_else(|| bits_from_edges(history, last.tone, start, bit))?)?;
+    // A closure would not be compiled for the chosen instruction set.
+    let word = form.word(match from_tops {
+        Some(bits) => bits,
+        None => bits_from_edges(history, last.tone, start, bit)?,
+    })?;
 
     let tone = [0, TONE_BITS].map(|index| start + (form.tone() + index) as f64 * bit);
     let is_due = (end / MEASURE_EVERY) as i64 != (start / MEASURE_EVERY) as i64;
@@ -111,9 +113,8 @@ fn bits_from_tops(history: &History, levels: &Levels, start: f64, bit: f64) -> O
 #[inline(always)]
 fn highs(history: &History, levels: &Levels, first: f64, step: f64) -> Option<u128> {
     let values =
-        at_each_bit(history, first + 0.5, step, |ring, index, _| ring[index & (ring.len() - 1)]);
-    let (high, low) = near_either(&values, levels.mid, levels.height)?;
-    (high | low == ALL_CELLS).then_some(high)
+        at_each_bit(history, first + 0.5, step, |ring, index| ring[index & (ring.len() - 1)]);
+    are_near_height(&values, levels.mid, levels.height).then(|| above(&values, levels.mid))
 }
 
 /// The bits from edges shaped like those of the `tone`, if each is plainly there or plainly not,
@@ -121,67 +122,73 @@ fn highs(history: &History, levels: &Levels, first: f64, step: f64) -> Option<u1
 #[inline(always)]
 fn bits_from_edges(history: &History, tone: [f64; 2], start: f64, bit: f64) -> Option<u128> {
     let spacing = ((bit / BIT_PER_SPACING) as usize).max(1);
-    let lead = ((TAPS - 1) * spacing) as f64 / 2.0;
+    let lead = ((TAPS - 1) * spacing) as f64 / 2.0 - 0.5;
     let around = |edge: f64| {
         let (ring, index) = history.ring_from((edge - lead) as i64);
-        between(ring, index, spacing, (edge - lead - ((edge - lead) as i64) as f64) as f32)
+        under_taps(ring, index, spacing)
     };
     // The tone's edges rise and fall in turn.
     let half_cell = (tone[1] - tone[0]) / (2 * TONE_BITS) as f64;
-    let taps = (0..2 * TONE_BITS)
+    let shape = (0..2 * TONE_BITS)
         .fold(f32x8::ZERO, |sum, edge| around(tone[0] + edge as f64 * half_cell) - sum);
+    // A spike may be one sample wide, and a sample from its place: some generators let their bits
+    // drift, and catch up at each frame line.
+    let taps = smoothed(smoothed(smoothed(shape)));
     // With no mean, the filter takes no notice of a level that is drooping.
     let taps = taps - sum_of_lanes(taps) / TAPS as f32;
-    let strength = sum_of_lanes(taps * taps) / (2 * TONE_BITS) as f32;
+    let strength = sum_of_lanes(taps * shape) / (2 * TONE_BITS) as f32;
     let strengths = |first: f64| {
         at_each_bit(
             history,
             first - lead,
             bit,
             #[inline(always)]
-            |ring, index, fraction| sum_of_lanes(taps * between(ring, index, spacing, fraction)),
+            |ring, index| sum_of_lanes(taps * under_taps(ring, index, spacing)),
         )
     };
 
-    let (opens_up, opens_down) = near_either(&strengths(start), 0.0, strength)?;
-    let middles = strengths(start + 0.5 * bit);
-    let (turns_up, turns_down) = near_either(&middles, 0.0, strength)?;
-    let (ones, stirs) = (
-        turns_up | turns_down,
-        outside(&middles, -NO_EDGE_SHARE * strength, NO_EDGE_SHARE * strength),
-    );
+    let (openings, middles) = (strengths(start), strengths(start + 0.5 * bit));
     let closing = sum_of_lanes(taps * around(start + 80.0 * bit)) / strength;
-    let edges_up = opens_up | u128::from(closing > 0.0) << 80;
+    let ones = beyond(&middles, 0.0, (1.0 - HEIGHT_SHARE) * strength);
+    let is_plain = are_near_height(&openings, 0.0, strength)
+        && (closing.abs() - 1.0).abs() < HEIGHT_SHARE
+        && distances(&middles, 0.0).1 <= (1.0 + HEIGHT_SHARE) * strength
+        && beyond(&middles, 0.0, NO_EDGE_SHARE * strength) == ones;
+    let rises = above(&openings, 0.0) | u128::from(closing > 0.0) << 80;
     // The edge that opens a cell goes the same way as the one before only if a one lies between.
-    let in_turn = turns_up & opens_up | turns_down & opens_down == 0
-        && (edges_up ^ edges_up >> 1 ^ ones).trailing_ones() >= 80;
-    let is_bounded =
-        opens_up | opens_down == ALL_CELLS && (closing.abs() - 1.0).abs() < HEIGHT_SHARE;
-    (is_bounded && stirs.0 | stirs.1 == ones && in_turn).then_some(ones)
+    let in_turn = (rises ^ above(&middles, 0.0)) & ones == ones
+        && (rises ^ rises >> 1 ^ ones).trailing_ones() >= 80;
+    (is_plain && in_turn).then_some(ones)
 }
 
-/// The samples for the taps, a `fraction` past `index` in the ring: a spike may be one sample wide.
+/// Each tap as a half of itself and a quarter of each neighbour.
 #[inline(always)]
-fn between(ring: &[f32], index: usize, spacing: usize, fraction: f32) -> f32x8 {
-    let from = |index: usize| match ring[index & (ring.len() - 1)..].first_chunk() {
+fn smoothed(taps: f32x8) -> f32x8 {
+    let taps = taps.to_array();
+    let beside = |tap: usize| taps[tap.saturating_sub(1)] + taps[(tap + 1).min(TAPS - 1)];
+    f32x8::from_array(core::array::from_fn(|tap| 0.5 * taps[tap] + 0.25 * beside(tap)))
+}
+
+/// The samples for the taps, from `index` in the ring on.
+#[inline(always)]
+fn under_taps(ring: &[f32], index: usize, spacing: usize) -> f32x8 {
+    match ring[index & (ring.len() - 1)..].first_chunk() {
         Some(samples) if spacing == 1 => f32x8::from_array(*samples),
         _ => spaced(ring, index, spacing),
-    };
-    let (here, next) = (from(index), from(index + 1));
-    here + (next - here) * fraction
+    }
 }
 
 fn spaced(ring: &[f32], index: usize, spacing: usize) -> f32x8 {
     f32x8::from_array(core::array::from_fn(|tap| ring[(index + tap * spacing) & (ring.len() - 1)]))
 }
 
-/// `look` at the ring, an index in it and a fraction of a sample, for 80 positions from `first` on and `step` apart.
+/// `look` at the ring and an index in it, for 80 positions from `first` on and `step` apart.
 #[inline(always)]
 fn at_each_bit(
     history: &History,
     first: f64,
     step: f64,
-    look: impl Fn(&[f32], usize, f32) -> f32,
+    look: impl Fn(&[f32], usize) -> f32,
 ) -> [f32; 80] {
     const ONE: f64 = (1_u64 << 32) as f64;
     let (ring, index) = history.ring_from(first as i64);
@@ -189,20 +196,15 @@ fn at_each_bit(
     let (mut place, step) = ((fraction * ONE) as u64, (step * ONE) as u64);
     let mut values = [0.0; 80];
     for value in &mut values {
-        *value = look(
-            ring,
-            index + (place >> 32) as usize,
-            (place as u32 >> 8) as f32 / (1 << 24) as f32,
-        );
+        *value = look(ring, index + (place >> 32) as usize);
         place += step;
     }
     values
 }
 
-/// Which values lie about `height` above `mid`, and which as far below; `None` after a click.
+/// Whether each value lies about `height` above or below `mid`, as none does in a click or a dropout.
 #[inline(always)]
-fn near_either(values: &[f32; 80], mid: f32, height: f32) -> Option<(u128, u128)> {
-    let (least, most) = ((1.0 - HEIGHT_SHARE) * height, (1.0 + HEIGHT_SHARE) * height);
-    (outside(values, mid - most, mid + most) == (0, 0))
-        .then(|| outside(values, mid - least, mid + least))
+fn are_near_height(values: &[f32; 80], mid: f32, height: f32) -> bool {
+    let (least, most) = distances(values, mid);
+    least > (1.0 - HEIGHT_SHARE) * height && most <= (1.0 + HEIGHT_SHARE) * height
 }

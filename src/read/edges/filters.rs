@@ -59,9 +59,8 @@ impl<const SLOWER: u8> Prefilter for BandPass<SLOWER> {
 
     fn restart(&mut self, history: &History, position: i64) {
         for (reach, _, sum) in &mut self.averages {
-            *sum = (position - 1 - *reach..position + *reach)
-                .map(|at| f64::from(history.at(at)))
-                .sum();
+            let [head, tail] = history.slices(position - 1 - *reach..position + *reach);
+            *sum = head.iter().chain(tail).copied().map(f64::from).sum();
         }
     }
 
@@ -96,13 +95,10 @@ impl Doubling {
         history.copy(history.end() - Self::LOOK as i64, &mut samples);
         let mean = sum(&samples) / Self::LOOK as f32;
         let square = |value: f32| (value - mean) * (value - mean);
-        let kept: f32 = samples
-            .as_chunks::<5>()
-            .0
-            .iter()
-            .map(|five| square(five.iter().sum::<f32>() / 5.0))
-            .sum();
-        5.0 * kept < 0.09 * sum_of(&samples, square)
+        let fives = samples.as_chunks::<5>().0;
+        let means: [f32; Self::LOOK / 5] =
+            core::array::from_fn(|index| fives[index].iter().sum::<f32>() / 5.0);
+        5.0 * sum_of(&means, square) < 0.09 * sum_of(&samples, square)
     }
 }
 

@@ -68,7 +68,8 @@ impl Levels {
         if from < history.start() {
             return None;
         }
-        let (before, after) = (history.at(from) - self.mid, history.at(to) - self.mid);
+        let at = history.held();
+        let (before, after) = (at(from) - self.mid, at(to) - self.mid);
         // A bit of a few samples is near a sine wave, whatever was sent.
         let is_short = reach < 3;
         let crosses =
@@ -78,19 +79,21 @@ impl Levels {
         } else {
             // After a droop or a silence there is no mid-level crossing: take half the swing.
             let (low, high) = history.extremes(centre..to + 1)?;
-            let rises = high - history.at(from) > history.at(from) - low;
-            0.5 * (history.at(from) + if rises { high } else { low })
+            let rises = high - at(from) > at(from) - low;
+            0.5 * (at(from) + if rises { high } else { low })
         };
-        let starts_high = history.at(from) > level;
+        let starts_high = at(from) > level;
         let outward = (0..=2 * reach)
             .map(|step| centre + if step % 2 == 0 { step / 2 } else { -step / 2 - 1 });
         let index = outward.filter(|index| (from..to).contains(index)).find(|&index| {
-            let (here, next) = (history.at(index) > level, history.at(index + 1) > level);
+            let (here, next) = (at(index) > level, at(index + 1) > level);
             here != next && (here == starts_high || is_short)
         })?;
-        let around = core::array::from_fn(|tap| {
-            history.at((index - 2 + tap as i64).clamp(history.start(), history.end() - 1)) - level
-        });
+        let (oldest, latest) = (history.start(), history.end() - 1);
+        let mut around = [0.0; 6];
+        for (sample, position) in around.iter_mut().zip(index - 2..) {
+            *sample = at(position.max(oldest).min(latest)) - level;
+        }
         Some(index as f64 + f64::from(zero_crossing(around)))
     }
 }

@@ -60,14 +60,13 @@ fn measure(history: &History, boundaries: &[f64], cells: &mut [Cell]) {
     // What lies before the audio is not known, and is left out.
     let opening = boundaries[0] - (boundaries[1] - boundaries[0]) / 8.0 + 0.5;
     let mut from = opening.max(history.start() as f64);
-    let (ring, base) = history.ring_from(0);
-    let sample = |position: i64| ring[base.wrapping_add(position as usize) & (ring.len() - 1)];
+    let sample = history.held();
     let part = |position: f64| (position - position as i64 as f64) as f32 * sample(position as i64);
     let mut spent = part(from);
     for (cell, pair) in cells.iter_mut().zip(boundaries.windows(2)) {
         for (level, eighths) in cell.iter_mut().zip([1.0, 3.0, 5.0, 7.0]) {
             let to = (pair[0] + eighths * (pair[1] - pair[0]) / 8.0 + 0.5).max(from + 0.1);
-            let (whole, rest) = ((from as i64..to as i64).map(sample).sum::<f32>(), part(to));
+            let (whole, rest) = ((from as i64..to as i64).map(&sample).sum::<f32>(), part(to));
             *level = (whole + rest - spent) / (to - from) as f32;
             (from, spent) = (to, rest);
         }

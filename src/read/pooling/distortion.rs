@@ -20,9 +20,8 @@ pub(super) fn stands_clear_of_distortion(rows: &[Support], caution: f32) -> bool
     let (mut sums, mut weights) = ([0.0; COLUMNS], [f32::MIN_POSITIVE; COLUMNS]);
     for row in rows {
         for column in 0..COLUMNS {
-            let (odds, value) = (row.odds[column], row.values[column]);
-            sums[column] += odds;
-            weights[column] += odds.abs() / (value.abs() + 1e-9);
+            sums[column] += row.odds[column];
+            weights[column] += row.weights[column];
         }
     }
     let means: Columns = core::array::from_fn(|column| sums[column] / weights[column]);

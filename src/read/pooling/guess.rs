@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::row::{COLUMNS, Columns, Row, likelihood};
 use super::symbols::{FRAME, Symbols};
+use crate::read::counting::FRAME_DIGITS;
 use crate::word::{DROP_FRAME_BIT, POLARITY_BITS};
 use crate::{Rate, Timecode, Word};
 
@@ -13,6 +14,12 @@ pub(super) const MOST_ROWS: i64 = 36;
 const FRAMING_EVIDENCE: f32 = 12.0;
 /// No bit of one row counts for more nats than this, so that a few rows of another take lose.
 const BIT_WEIGHT: f32 = 6.0;
+
+/// The ways of counting. The drop-frame flag tells the fourth from the last.
+const WAYS: [Rate; 3] = [Rate::Fps24, Rate::Fps25, Rate::Fps30];
+
+/// An address in each other way of counting, where it has one.
+pub(super) type Recounted = [Option<Timecode>; WAYS.len() - 1];
 
 /// The word in one row, and how the rows around it follow from that.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,6 +48,15 @@ impl Guess {
         Self { row: self.row.later(frames), word: self.word_for(address), address, ..*self }
     }
 
+    /// This row's address if the run, from the nearest row of another second, counted in each other way.
+    pub(super) fn recounted(&self) -> Recounted {
+        let (frame, count) = (i64::from(self.address.frames()), self.address.rate().nominal());
+        let away = if 2 * frame < count.into() { -frame - 1 } else { i64::from(count) - frame };
+        let across = self.word_for(self.address + away);
+        let mut others = WAYS.into_iter().filter(|way| way.nominal() != count && self.step != 0);
+        core::array::from_fn(|_| Some(address_in(across, others.next()?)? - away))
+    }
+
     /// The likeliest run over `rows`, counted from a row that begins within a frame of `from`.
     #[inline(always)]
     pub(super) fn pool(symbols: &Symbols, from: i64, rows: RangeInclusive<i64>) -> Option<Self> {
@@ -67,13 +83,11 @@ impl Guess {
         }
         let bits = sums.iter().rev().fold(0, |bits: u64, &sum| bits << 1 | u64::from(sum > 0.0));
         let number = (frame + step * anchor).rem_euclid(count.nominal().into()) as u64;
-        let word = Word::from_bits(bits & !0x30F | (number / 10) << 8 | (number % 10));
-        let rate =
-            if count == Rate::Fps30 && word.drop_frame_flag() { Rate::Fps30Drop } else { count };
+        let word = Word::from_bits(bits & !FRAME_DIGITS | (number / 10) << 8 | (number % 10));
         let plain = Self {
             row: row.later(anchor),
             word,
-            address: word.timecode(rate)?,
+            address: address_in(word, count)?,
             step,
             polarity: None,
         };
@@ -104,6 +118,10 @@ impl Guess {
     }
 }
 
+fn address_in(word: Word, way: Rate) -> Option<Timecode> {
+    word.timecode(if way == Rate::Fps30 && word.drop_frame_flag() { Rate::Fps30Drop } else { way })
+}
+
 #[inline(always)]
 fn find_framing(symbols: &Symbols, from: i64, rows: RangeInclusive<i64>) -> Option<Row> {
     let mut best = (None, FRAMING_EVIDENCE);
@@ -124,7 +142,6 @@ fn find_framing(symbols: &Symbols, from: i64, rows: RangeInclusive<i64>) -> Opti
 /// The likeliest way of counting, frame number in row 0, and step.
 #[inline(always)]
 fn find_count(pooled: &[(i64, Columns)], natural_step: i64) -> (Rate, i64, i64) {
-    const WAYS: [Rate; 3] = [Rate::Fps24, Rate::Fps25, Rate::Fps30];
     let (mut counting, mut holding) = ([[0.0; 30]; WAYS.len()], [0.0; 30]);
     for (frames, odds) in pooled {
         let weights = [0, 1, 2, 3, 8, 9].map(|bit| bit_odds(odds, bit));

@@ -35,8 +35,11 @@ const POOLS: [(i64, i64); 6] = [(0, 2), (4, 0), (0, 8), (0, 24), (10, 0), (24, 3
 /// A row may begin this many symbols before it is due, if the clock has slipped.
 const SLIP: i64 = 4;
 /// A hold is taken to go on for this many rows after the last that showed it, beyond those that
-/// the receiver may have equalised already.
+/// the demodulator may have equalised already.
 const HELD_ROWS: i64 = 12;
+/// The rows that a run has lasted speak against a change, up to this many for each row that a proof
+/// may wait for. A live reader has too few later rows to overrule a long past.
+const STEADY_PER_PATIENCE: i64 = 10;
 /// The evidence of a sync word that was heard with next to no doubt.
 const CLEAR_SYNC: f32 = FLAWLESS_SYNC - 1.0;
 /// A symbol is sure at these odds: the margin, for each of 65 that could be equally near it.
@@ -70,6 +73,8 @@ pub(super) struct Pooling {
     waits_for: i64,
     /// The run last proven, as it would go on in the row that is due.
     run: Option<Guess>,
+    /// For how many rows it has been proven.
+    run_rows: i64,
     /// The last word whose own symbols were enough.
     spelled: Option<Word>,
     /// For how many more rows the address is taken to be held.
@@ -91,6 +96,7 @@ impl Pooling {
             pools_tried: 0,
             waits_for: 0,
             run: None,
+            run_rows: 0,
             spelled: None,
             held_rows: 0,
             guess: None,
@@ -194,10 +200,13 @@ impl Pooling {
         }
         let later_rows = (symbols.end() - 1 - guess.row.first) / FRAME - 1;
         let after = |rows: i64| guess.row.later(rows + 1).first;
-        match self.proof.weigh(symbols, &guess, reach) {
+        let run_rows = if self.run == Some(guess) { self.run_rows } else { 0 };
+        let credited =
+            if reach == MOST_ROWS { run_rows.min(STEADY_PER_PATIENCE * self.patience) } else { 0 };
+        match self.proof.weigh(symbols, &guess, reach, credited) {
             Verdict::Proven(origin) => {
                 emit(guess.row.candidate(symbols, guess.word, Grade::Doubtful, origin));
-                self.run = Some(guess);
+                (self.run, self.run_rows) = (Some(guess), run_rows + 1);
                 self.held_rows = if guess.step == 0 { self.patience + HELD_ROWS } else { 0 };
                 self.pass(guess.row);
             }

@@ -27,10 +27,10 @@ const FLICKERING: f32 = 18.0;
 
 /// A row that has other symbols than the guess pays this for which they are, of some 200 likely ones.
 const ANY_STRETCH: f32 = 5.3;
-/// Two skips that undo each other show in one row alone. That row may not lean to a rival count as
-/// far as one symbol can amid impulses...
+/// Two skips that undo each other show in one row alone. That row may lean this far to a rival that
+/// skips, and not at all amid impulses, where capped odds understate how far it leans.
 const LEAST_OWN_LEAD: f32 = -4.0;
-/// ...and shows its address itself with this lead: the margin, less two skips at one in 240 frames.
+/// A row shows its address itself with this lead: the margin, less two skips at one in 240 frames.
 const TELLING_LEAD: f32 = 2.8;
 
 /// Buzz slides over a 29.97 fps frame by a bit in this many rows, so fewer could all share a fault.
@@ -55,6 +55,8 @@ pub(super) enum Verdict {
 struct Flank<'a> {
     rows: &'a [Support],
     stranger: Option<&'a Support>,
+    /// For how many rows the run is known to go on, which may be more than are weighed.
+    steady_rows: usize,
 }
 
 impl<'a> Flank<'a> {
@@ -74,21 +76,30 @@ impl Prover {
         Self { rows: [Support::EMPTY; MOST_SPAN] }
     }
 
-    /// Weighs `guess` with up to `reach` rows on each side.
+    /// Weighs `guess` with up to `reach` rows on each side. It has been proven for `earlier_rows`.
     #[inline(always)]
-    pub(super) fn weigh(&mut self, symbols: &Symbols, guess: &Guess, reach: i64) -> Verdict {
-        let own = support(symbols, guess, 0)
+    pub(super) fn weigh(
+        &mut self,
+        symbols: &Symbols,
+        guess: &Guess,
+        reach: i64,
+        earlier_rows: i64,
+    ) -> Verdict {
+        let recounted = guess.recounted();
+        let own = support(symbols, guess, recounted, 0)
             .filter(|_| guess.step != 0 || guess.row.can_show_held_word(symbols));
         let Some(own) = own else { return Verdict::Refuted };
-        let own_lead = own.over_counts.into_iter().fold(f32::MAX, f32::min);
-        if own.worst < -CHANGE || own_lead < LEAST_OWN_LEAD || !is_present(&own.odds) {
+        let own_lead = own.over_skips.into_iter().fold(f32::MAX, f32::min);
+        let amid_impulses = guess.row.tails(symbols) > IMPULSIVE;
+        let least_lead = if amid_impulses { 0.0 } else { LEAST_OWN_LEAD };
+        if own.worst < -CHANGE || own_lead < least_lead || !is_present(&own.odds) {
             return Verdict::Refuted;
         }
         self.rows[0] = own;
         let (mut count, mut ends, mut strangers) = (1, [0; 2], [None; 2]);
         for (side, direction) in [1, -1].into_iter().enumerate() {
             for frames in 1..=reach.min(MOST_ROWS) {
-                match support(symbols, guess, direction * frames) {
+                match support(symbols, guess, recounted, direction * frames) {
                     Some(row) if row.worst >= CONTRADICTION => self.rows[count] = row,
                     stranger => {
                         strangers[side] = stranger;
@@ -99,19 +110,25 @@ impl Prover {
             }
             ends[side] = count;
         }
+        let (later, earlier) = self.rows[1..count].split_at(ends[0] - 1);
+        let proven = if strangers[1].is_none() { earlier_rows as usize } else { 0 };
         let sides = [
-            Flank { rows: &self.rows[1..ends[0]], stranger: strangers[0].as_ref() },
-            Flank { rows: &self.rows[ends[0]..count], stranger: strangers[1].as_ref() },
+            Flank { rows: later, stranger: strangers[0].as_ref(), steady_rows: later.len() },
+            Flank {
+                rows: earlier,
+                stranger: strangers[1].as_ref(),
+                steady_rows: earlier.len().max(proven),
+            },
         ];
         // Like a clean word, a row needs a neighbour, and a held address needs two.
         let witnesses = self.rows[1..count].iter().filter(|row| is_present(&row.odds)).count();
         let is_short = count < INDEPENDENT_ROWS;
-        let amid_impulses = guess.row.tails(symbols) > IMPULSIVE;
         // Beside a row that is nearly the same, a short run may be a fault that is sliding by.
         let has_near_twin = sides.iter().any(|side| side.near_twin().is_some());
         let is_proven = witnesses > usize::from(guess.step == 0)
             && !(is_short && (amid_impulses || has_near_twin))
-            && least_margin(&own, sides, |_| CHANGE, |row| row.over_counts) >= MARGIN
+            && least_margin(&own, sides, |_| CHANGE, |row| row.over_skips) >= MARGIN
+            && margin_over_other_counts(&own, sides) >= MARGIN
             && margin_over_any_other(&own, sides) >= MARGIN
             && margin_over_turned_symbols(&own, sides)
                 >= if is_short { 2.0 * MARGIN } else { MARGIN }
@@ -148,11 +165,18 @@ fn least_margin<const N: usize>(
     margins.into_iter().fold(f32::MAX, f32::min)
 }
 
+/// Rivals with another number of frames in a second. An edit can give any one row an address that
+/// ends its second early or late, so no row alone counts for more than a change.
+#[inline(always)]
+fn margin_over_other_counts(own: &Support, sides: [Flank; 2]) -> f32 {
+    least_margin(own, sides, |_| CHANGE, |row| row.over_counts.map(|lead| lead.min(CHANGE)))
+}
+
 /// Rivals with other user bits, flags or digits: they turn over the same symbols in every row.
 #[inline(always)]
 fn margin_over_turned_symbols(own: &Support, sides: [Flank; 2]) -> f32 {
     // The longer these bits are steady on a side, the less likely is a change there.
-    let change = |side: Flank| CHANGE + (1.0 + side.rows.len() as f32).ln();
+    let change = |side: Flank| CHANGE + (1.0 + side.steady_rows as f32).ln();
     let mut least = f32::MAX;
     for width in 1..=WIDEST_RIVAL {
         let lead = |row: &Support| {
@@ -189,7 +213,7 @@ fn margin_over_flicker(rows: &[Support]) -> f32 {
 
 #[cfg(test)]
 mod tests {
-    use super::super::row::{Row, signs};
+    use super::super::row::{COLUMNS, Row, signs};
     use super::super::symbols::{FRAME, Symbol};
     use super::*;
     use crate::{Code, Rate, Standard, Timecode, UserBits, Word};
@@ -220,6 +244,13 @@ mod tests {
         symbols
     }
 
+    fn changed(symbols: &Symbols, change: impl Fn(Symbol) -> Symbol) -> Symbols {
+        let mut changed = Symbols::new();
+        changed.restart();
+        (0..symbols.end()).for_each(|number| changed.push(change(symbols.at(number))));
+        changed
+    }
+
     /// The verdict on the middle row of the plain run.
     fn verdict(symbols: &Symbols, reach: i64) -> Verdict {
         let plain = rows(|row| word(row, 0), |_, _| 8.0);
@@ -228,7 +259,7 @@ mod tests {
             guess.word == word(MIDDLE, 0)
                 && guess.row == Row { first: MIDDLE * FRAME, reverse: false }
         );
-        Prover::new().weigh(symbols, &guess, reach)
+        Prover::new().weigh(symbols, &guess, reach, 0)
     }
 
     #[test]
@@ -255,6 +286,54 @@ mod tests {
             verdict(&rows(|row| word(row, 0), struck), 10),
             Verdict::Proven(Origin::Inferred)
         );
+    }
+
+    #[test]
+    fn a_row_that_leans_to_a_skip_is_refuted_only_amid_impulses() {
+        let leaning = |row: i64, column: usize| match (row, column) {
+            (MIDDLE, 1) => -1.0,
+            (MIDDLE, 0 | 2..4) => 0.1,
+            _ => 8.0,
+        };
+        let in_hiss = rows(|row| word(row, 0), leaning);
+        assert_eq!(verdict(&in_hiss, 10), Verdict::Proven(Origin::Inferred));
+        let amid_impulses = changed(&in_hiss, |symbol| Symbol { tails: 3.0, ..symbol });
+        assert_eq!(verdict(&amid_impulses, 10), Verdict::Refuted);
+    }
+
+    #[test]
+    fn a_guess_at_another_count_is_not_proven_by_the_second_before_it() {
+        // In reverse, the row after frame 0 shows nothing of its frame number, and none follows.
+        let word = |row: i64| word(MIDDLE - 3 - row, 0);
+        let mut symbols = Symbols::new();
+        symbols.restart();
+        for row in 0..=MIDDLE {
+            let signs = signs(word(row));
+            for column in (usize::from(row < MIDDLE)..COLUMNS).rev() {
+                let odds = if row == MIDDLE && column < 5 { 0.1 } else { 20.0 };
+                let (value, odds) = (signs[column] * f32::min(odds, 1.0), signs[column] * odds);
+                symbols.push(Symbol { value, odds, ..Symbol::default() });
+            }
+        }
+        let guess = Guess::pool(&symbols, (MIDDLE - 1) * FRAME, -8..=0).unwrap();
+        let next = guess.later(1);
+        assert_eq!([guess, next].map(|guess| guess.address.frames()), [0, 23]);
+        let [known, unknown] =
+            [guess, next].map(|guess| Prover::new().weigh(&symbols, &guess, 10, 0));
+        assert_eq!([known, unknown], [Verdict::Proven(Origin::Pooled), Verdict::Thin]);
+    }
+
+    #[test]
+    fn interference_that_turns_a_symbol_over_in_every_row_is_cancelled() {
+        // Amid the zeros of the user bits, both neighbours pull a symbol their way.
+        let weak = rows(|row| word(row, 0), |_, column| if column == 22 { -1.0 } else { 8.0 });
+        assert_eq!(verdict(&weak, 10), Verdict::Thin);
+        let explained = changed(&weak, |symbol| Symbol {
+            interference: if symbol.odds.abs() == 1.0 { 4.0 } else { 0.0 },
+            value: if symbol.odds.abs() == 1.0 { symbol.odds / 8.0 } else { symbol.value },
+            ..symbol
+        });
+        assert_eq!(verdict(&explained, 10), Verdict::Proven(Origin::Pooled));
     }
 
     #[test]

@@ -24,7 +24,7 @@ const IN_SYNC: f32 = 14.0;
 /// A steady tone, which is all ones, is taken to be this many nats less likely than a sync word.
 const STEADY_TONE: f32 = 2.0;
 
-/// What the receiver has measured.
+/// What the demodulator has measured.
 #[derive(Clone, Copy)]
 pub(in crate::read) struct ChannelFigures {
     /// From a symbol's position to its edge, in samples.
@@ -59,6 +59,8 @@ pub(in crate::read) struct Symbol {
     pub(in crate::read) height: f32,
     /// The log odds that it is positive.
     pub(in crate::read) odds: f32,
+    /// What each positive neighbour adds to those odds.
+    pub(in crate::read) interference: f32,
     /// What the symbols do not explain of the wave half a bit before this one.
     pub(in crate::read) residual: f32,
     /// The excess kurtosis of the noise around it: near 0 for hiss, and more for impulses.

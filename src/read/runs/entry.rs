@@ -182,10 +182,15 @@ impl Entry {
         let whole = changed == 0 || POLARITY_BITS.iter().any(|bit| changed == 1 << bit);
         let turns_second = (from.bits() ^ to.bits()) & SECOND_UNITS != 0;
         let steps = [self.natural_step(), 0, -self.natural_step()];
-        spans.flat_map(|frames| steps.map(|step| (frames, step))).find_map(|(frames, step)| {
-            let counting = self.counting.and(later.counting).stepping(from, to, step * frames);
-            (!counting.is_empty()).then_some(Link { frames, step, whole, turns_second, counting })
-        })
+        for frames in spans {
+            for step in steps {
+                let counting = self.counting.and(later.counting).stepping(from, to, step * frames);
+                if !counting.is_empty() {
+                    return Some(Link { frames, step, whole, turns_second, counting });
+                }
+            }
+        }
+        None
     }
 
     /// How `later` continues this word's run. Only a run that is under way reaches across a gap.

@@ -65,7 +65,6 @@ impl Ledger {
         (self.origin, self.wary_until) = (position as f64, f64::MIN);
         self.entries.clear();
         (self.settled, self.reported) = (0, None);
-        self.naming.restart();
     }
 
     /// Enters a candidate, and says so if a word is now believed in its place, or soon will be.
@@ -121,8 +120,10 @@ impl Ledger {
             self.entries.range(self.settled..).position(|entry| entry.is_believed())
         {
             let entry = &self.entries[self.settled + next];
-            let gap_from =
-                self.reported.map_or(f64::MIN, |last| last.candidate.start + 1.5 * last.period());
+            let gap_from = self
+                .reported
+                .as_ref()
+                .map_or(f64::MIN, |last| last.candidate.start + 1.5 * last.period());
             let may_be_filled =
                 entry.candidate.start > gap_from.max(lagging + 0.5 * entry.period());
             if may_be_filled || self.lookahead > 0.0 && entry.candidate.end + self.lookahead > now {
@@ -157,10 +158,12 @@ impl Ledger {
         let mut later = &self.entries[index];
         let before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
         for earlier in before.filter(|earlier| earlier.is_believed()) {
-            let periods = (later.candidate.start - earlier.candidate.start) / later.period();
-            let is_cut =
-                || periods < 3.0 && later.link.is_none() && earlier.can_vouch() && later.is_clean();
-            if periods > 1.5 && !is_cut() {
+            let distance = later.candidate.start - earlier.candidate.start;
+            let is_within = |periods: f64| distance < periods * later.period();
+            let is_cut = || {
+                is_within(3.0) && later.link.is_none() && earlier.can_vouch() && later.is_clean()
+            };
+            if !is_within(1.5) && !is_cut() {
                 return later.candidate.start;
             }
             later = earlier;
@@ -170,12 +173,12 @@ impl Ledger {
     }
 
     fn settle_next(&mut self, report: &mut impl FnMut(Frame)) {
-        let entry = self.entries[self.settled];
+        let entry = &self.entries[self.settled];
         self.settled += 1;
-        if self.upholds(&entry) && !self.reported.is_some_and(|last| last.covers(&entry)) {
+        if self.upholds(entry) && !self.reported.as_ref().is_some_and(|last| last.covers(entry)) {
             let held = self.entries.range(self.settled..).filter(|later| later.is_believed());
-            self.reported = Some(entry);
-            self.naming.name(&entry, held).into_iter().for_each(report);
+            self.naming.name(self.reported.as_ref(), entry, held).into_iter().for_each(report);
+            self.reported = Some(*entry);
         }
     }
 
@@ -212,21 +215,30 @@ impl Ledger {
     /// Links the entry at `last` to the word that it continues, and applies the rules to them.
     fn link_back(&mut self, last: usize) {
         let Some((middle, link)) = self.find_link(last) else { return };
-        let (mut earlier, mut later) = (self.entries[middle], self.entries[last]);
-        later.follow(&mut earlier, link);
-        (self.entries[middle].period, self.entries[last]) = (earlier.period, later);
+        let mut ends = self.entries.range_mut(middle..=last);
+        let (Some(earlier), Some(later)) = (ends.next(), ends.next_back()) else { return };
+        later.follow(earlier, link);
         if earlier.link.is_some_and(|before| before.step != link.step) {
             return;
         }
 
-        let pair = Pair { earlier: &earlier, later: &later, link, sample_rate: self.sample_rate };
+        let pair = Pair { earlier, later, link, sample_rate: self.sample_rate };
         let reason = belief::continues_run(&pair).or_else(|| belief::clean_pair(&pair));
+        if earlier.link.is_some() && !(earlier.is_believed() && reason.or(later.belief).is_some()) {
+            self.weigh_three(middle, last, link, reason);
+        } else {
+            self.believe(middle, reason);
+            self.believe(last, reason);
+        }
+    }
+
+    /// Believes the linked entries at `middle` and `last` for a `reason`, if there is one, and
+    /// applies the rules of three to them and the word before.
+    fn weigh_three(&mut self, middle: usize, last: usize, link: Link, reason: Option<Reason>) {
+        let (earlier, later) = (self.entries[middle], self.entries[last]);
+        let pair = Pair { earlier: &earlier, later: &later, link, sample_rate: self.sample_rate };
         self.believe(middle, reason);
         self.believe(last, reason);
-        if earlier.link.is_none() || earlier.is_believed() && self.entries[last].is_believed() {
-            return;
-        }
-
         let Some((first, link)) = self.find_link(middle) else { return };
         let opener = self.entries[first];
         let triple = Triple {
@@ -282,6 +294,7 @@ impl Ledger {
     fn watch_for_skip(&mut self, index: usize) {
         let later = &self.entries[index];
         if later.can_vouch()
+            && later.belief != Some(Reason::ContinuesRun)
             && self.believed_before(index).is_some_and(|earlier| earlier.skips_to(later))
         {
             self.wary_until = later.candidate.end + WARY_FRAMES * later.period();

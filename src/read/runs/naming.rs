@@ -26,7 +26,6 @@ const NEW_SPEED: f64 = 0.08;
 /// A stretch of one run.
 #[derive(Clone, Copy)]
 struct RunSoFar {
-    last: Entry,
     frames: i64,
     counting: Counting,
     /// The mean frame period, in samples, and how many frames it rests on.
@@ -36,29 +35,28 @@ struct RunSoFar {
 
 impl RunSoFar {
     fn new(entry: &Entry) -> Self {
-        Self {
-            last: *entry,
-            frames: 0,
-            counting: entry.counting,
-            period: entry.period(),
-            measured: 0.0,
-        }
+        Self { frames: 0, counting: entry.counting, period: entry.period(), measured: 0.0 }
     }
 
-    fn extended(&self, entry: &Entry) -> Option<Self> {
-        let distance = entry.candidate.start - self.last.candidate.start;
+    /// Takes in `entry` if it continues this run, which ends with `last`, and says whether it did.
+    fn extend(&mut self, last: &Entry, entry: &Entry) -> bool {
+        let distance = entry.candidate.start - last.candidate.start;
         let at_hand = entry.link.filter(|link| link.frames == 1 && distance < 1.5 * entry.period());
-        let link = at_hand.or_else(|| self.last.link_to(entry, LONGEST_GAP))?;
+        let Some(link) = at_hand.or_else(|| last.link_to(entry, LONGEST_GAP)) else { return false };
         // A gap may hide a skip, which would make the run seem to count another way.
         let shown =
             if link.frames == 1 { link.counting } else { Counting::of(entry.candidate.word) };
-        let counting = Some(self.counting.and(shown)).filter(|counting| !counting.is_empty())?;
+        if self.counting.and(shown).is_empty() {
+            return false;
+        }
 
         let (frames, spacing) = (link.frames as f64, distance / link.frames as f64);
-        let is_new_speed = (spacing / self.period - 1.0).abs() > NEW_SPEED + 2.0 * entry.play();
-        let measured = frames + if is_new_speed { 0.0 } else { self.measured.min(MEMORY) };
-        let period = self.period + frames / measured * (spacing - self.period);
-        Some(Self { last: *entry, frames: self.frames + link.frames, counting, period, measured })
+        let is_new_speed =
+            (spacing - self.period).abs() > (NEW_SPEED + 2.0 * entry.play()) * self.period;
+        self.measured = frames + if is_new_speed { 0.0 } else { self.measured.min(MEMORY) };
+        self.period += frames / self.measured * (spacing - self.period);
+        (self.frames, self.counting) = (self.frames + link.frames, self.counting.and(shown));
+        true
     }
 }
 
@@ -87,36 +85,36 @@ impl Naming {
         }
     }
 
-    /// Ends the run. The rate is remembered, as a hint for the next.
-    pub(super) fn restart(&mut self) {
-        self.named = None;
-    }
-
-    /// The frame for `entry`, given the believed words that follow it.
+    /// The frame for `entry`, given the word named before it and the believed words that follow it.
+    /// With none before, a run begins, and the last rate is only a hint.
     pub(super) fn name<'a>(
         &mut self,
-        entry: &Entry,
+        before: Option<&Entry>,
+        entry: &'a Entry,
         held: impl Iterator<Item = &'a Entry>,
     ) -> Option<Frame> {
-        let run =
-            self.named.and_then(|run| run.extended(entry)).unwrap_or_else(|| RunSoFar::new(entry));
-        self.named = Some(run);
+        if !before.zip(self.named.as_mut()).is_some_and(|(last, run)| run.extend(last, entry)) {
+            self.named = None;
+        }
+        let run = self.named.get_or_insert_with(|| RunSoFar::new(entry));
         let is_fresh = |(ahead, then): &(RunSoFar, i64)| {
             run.frames > 0 && run.frames <= ahead.frames && run.frames - then < SURVEY_FRAMES
         };
         if !self.surveyed.as_ref().is_some_and(is_fresh) {
-            let mut ahead = run;
+            let (mut ahead, mut last) = (*run, entry);
             for later in held {
-                let Some(longer) = ahead.extended(later) else { break };
-                ahead = longer;
+                if !ahead.extend(last, later) {
+                    break;
+                }
+                last = later;
             }
             self.surveyed = Some((ahead, run.frames));
-            self.rate = self.choose(&ahead);
+            self.rate = self.choose(&ahead, last);
         }
         let (rate, candidate) = (self.rate?, &entry.candidate);
         // A block that only moves within its frame is not changing speed.
-        let mean = self.surveyed?.0.period;
-        let is_steady = (entry.period() / mean - 1.0).abs() < 0.5 * entry.play();
+        let mean = self.surveyed.as_ref()?.0.period;
+        let is_steady = (entry.period() - mean).abs() < 0.5 * entry.play() * mean;
         let speed = self.sample_rate / (rate.fps() * if is_steady { mean } else { entry.period() });
         self.is_shuttling = (speed - 1.0).abs() > NEAR_PLAY_SPEED;
         let powers = [candidate.power / candidate.noise, candidate.level];
@@ -137,13 +135,13 @@ impl Naming {
     }
 
     /// Of the rates that the addresses allow, the one that puts the run nearest to play speed.
-    fn choose(&self, run: &RunSoFar) -> Option<Rate> {
+    fn choose(&self, run: &RunSoFar, last: &Entry) -> Option<Rate> {
         let fps = self.sample_rate / run.period;
-        let doubt = run.last.play() / (run.measured + 1.0);
+        let doubt = last.play() / (run.measured + 1.0);
         // Old equipment sets the drop-frame flag at 24 and 25, but one edit can mimic the end of
         // such a second, so the flag stands unless the speed speaks against it too.
         let drops = |counting: Counting| counting.rates().any(Rate::is_drop_frame);
-        let flagged = Counting::of(run.last.candidate.word);
+        let flagged = Counting::of(last.candidate.word);
         let may_drop = drops(run.counting) || drops(flagged) && !run.counting.is_near(fps);
         let counting = if may_drop { flagged } else { run.counting };
         let counts_like = |rate: Rate, count: Rate| {

@@ -1,5 +1,7 @@
 //! The stages for damaged code, which are awake only while plain edges fail.
 
+use alloc::boxed::Box;
+
 #[cfg(not(feature = "std"))]
 use super::no_correlation::Correlation;
 use super::pace::{Alert, Pace};
@@ -42,8 +44,10 @@ pub(super) struct Fallback {
 }
 
 impl Fallback {
-    pub(super) fn new(settings: &Settings, pace: Pace, isa: Isa) -> Self {
-        Self {
+    // Inlined, it would give its caller a stack frame of many pages.
+    #[inline(never)]
+    pub(super) fn boxed(settings: &Settings, pace: Pace, isa: Isa) -> Box<Self> {
+        Box::new(Self {
             is_awake: false,
             isa,
             pace,
@@ -58,7 +62,7 @@ impl Fallback {
             is_noisy: false,
             step: settings.samples(STEP_SECONDS),
             next_step: 0,
-        }
+        })
     }
 
     /// Starts on the audio from `unread` on.

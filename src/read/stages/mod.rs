@@ -7,6 +7,7 @@ mod pace;
 mod streak;
 
 use alloc::boxed::Box;
+use core::ops::Range;
 
 use super::edges::{EdgeStage, Probe};
 use super::history::History;
@@ -30,6 +31,7 @@ const KEPT: f64 = 0.06;
 const LONGEST_WAIT: f64 = 0.25;
 
 pub(super) struct Stages {
+    settings: Settings,
     isa: Isa,
     pace: Pace,
     longest_wait: i64,
@@ -50,7 +52,9 @@ pub(super) struct Stages {
 impl Stages {
     pub(super) fn new(settings: &Settings, isa: Isa) -> Self {
         let pace = Pace::new(settings);
+        let is_built_now = !settings.edges_only && !settings.allocates_on_demand;
         Self {
+            settings: *settings,
             isa,
             pace,
             longest_wait: settings.samples(settings.lookahead_seconds + LONGEST_WAIT),
@@ -62,7 +66,7 @@ impl Stages {
             streak: Streak::new(0, PATIENCE),
             grace: if settings.can_go_back() { settings.samples(GRACE) } else { 0 },
             lapse: None,
-            fallback: (!settings.edges_only).then(|| Box::new(Fallback::new(settings, pace, isa))),
+            fallback: is_built_now.then(|| Fallback::boxed(settings, pace, isa)),
         }
     }
 
@@ -132,8 +136,11 @@ impl Stages {
     /// Wakes the fallback once frames have been missing for `grace` samples, and lets it sleep once
     /// edges are reliable again.
     fn review_fallback(&mut self, history: &History, grace: i64) {
-        let (Some(fallback), now) = (&mut self.fallback, history.end() as f64) else { return };
-        if fallback.is_awake {
+        let now = history.end() as f64;
+        if self.settings.edges_only {
+            return;
+        }
+        if let Some(fallback) = self.fallback.as_mut().filter(|fallback| fallback.is_awake) {
             let has_caught_up =
                 fallback.pending_from().is_none_or(|pending| pending >= self.streak.since);
             fallback.is_awake =
@@ -143,21 +150,22 @@ impl Stages {
         self.lapse.take_if(|lapse| self.streak.whole_from <= *lapse && self.streak.end > *lapse);
         self.lapse = self.lapse.or(self.streak.has_lapsed(now).then_some(self.streak.end));
         if let Some(lapse) = self.lapse.take_if(|lapse| now >= *lapse + grace as f64) {
-            fallback.wake(history, lapse as i64);
+            let build = || Fallback::boxed(&self.settings, self.pace, self.isa);
+            self.fallback.get_or_insert_with(build).wake(history, lapse as i64);
         }
     }
 
     /// The position before which no stage has anything to do.
-    pub(super) fn idle_until(&self) -> Option<i64> {
+    fn idle_until(&self) -> Option<i64> {
         self.edges.idle_until().filter(|_| {
             self.lapse.is_none()
                 && !self.fallback.as_ref().is_some_and(|fallback| fallback.is_awake)
         })
     }
 
-    /// While idle, a position before which no stage will look again.
-    pub(super) fn wants_nothing_before(&self) -> Option<i64> {
-        self.idle_until().map(|due| 2 * self.streak.end as i64 - due - self.kept)
+    /// While idle, the only samples that a stage will look at when it next works.
+    pub(super) fn wanted_while_idle(&self) -> Option<Range<i64>> {
+        self.idle_until().map(|due| 2 * self.streak.end as i64 - due - self.kept..due)
     }
 
     /// The position from which a slower stage may still bring words that are worth waiting for.

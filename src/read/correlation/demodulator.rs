@@ -22,7 +22,7 @@ const VERY_FAINT_VARIANCE: f32 = 0.3;
 /// The clock may wander this far, as a ratio, from the rate that it was acquired at.
 const WANDER: f32 = 1.4;
 
-pub(super) struct Receiver {
+pub(super) struct Demodulator {
     grid: Grid,
     interpolator: Interpolator,
     channel: ChannelModel,
@@ -40,18 +40,20 @@ pub(super) struct Receiver {
     clear_blocks: u32,
     /// The latest block and the one before, whose symbols are all known only now.
     heard: [Spectrum; 2],
+    /// Which of them is the latest.
+    latest: usize,
     wave: Points,
     figures: ChannelFigures,
 }
 
-impl Receiver {
+impl Demodulator {
     pub(super) fn new(grid: Grid) -> Self {
         Self {
             grid,
             interpolator: Interpolator::new(),
             channel: ChannelModel::new(grid),
             confidence: Confidence::NEW,
-            equaliser: Equaliser { gain: Spectrum::SILENT, variance: 1.0, curvature: 1.0 },
+            equaliser: Equaliser::SILENT,
             equaliser_is_usual: false,
             start: 0,
             clock: SymbolClock { symbol: FIRST_POINT, period: 24.0 },
@@ -59,6 +61,7 @@ impl Receiver {
             steady_period: 24.0,
             clear_blocks: 0,
             heard: [Spectrum::SILENT; 2],
+            latest: 0,
             wave: [0.0; POINTS],
             figures: ChannelFigures::UNKNOWN,
         }
@@ -107,6 +110,11 @@ impl Receiver {
         self.variance() > FAINT_VARIANCE
     }
 
+    /// Whether the noise is above the symbols, so that hardly a word can be proven.
+    pub(super) fn is_submerged(&self) -> bool {
+        self.variance() > 1.0
+    }
+
     /// Of a symbol of height 1.
     fn variance(&self) -> f32 {
         self.confidence.variance(self.equaliser.variance)
@@ -123,8 +131,8 @@ impl Receiver {
         in_sync: bool,
         expects_steps: bool,
     ) -> bool {
-        let [latest, earlier] = &mut self.heard;
-        core::mem::swap(latest, earlier);
+        self.latest = 1 - self.latest;
+        let latest = &mut self.heard[self.latest];
         let struck = transforms.of_audio(history, self.start, latest);
         let burst = self.channel.burst(latest);
         if burst.is_some() || !self.equaliser_is_usual {
@@ -152,6 +160,7 @@ impl Receiver {
                 value: strobes.values[index] / weighed.height.max(1e-6),
                 height: weighed.height,
                 odds: weighed.odds[index],
+                interference: self.equaliser.interference * weighed.full_odds[index],
                 residual: (weighed.residuals[index] / weighed.height.max(1e-6)).clamp(-2.0, 2.0),
                 tails: weighed.tails,
                 ripple: self.channel.ripple(),
@@ -214,9 +223,14 @@ impl Receiver {
             }
         }
         let mut sent = Spectrum::SILENT;
-        transforms.of_points(&mut self.wave, &mut sent);
+        transforms.of_points(&self.wave, &mut sent);
         self.channel.set_period(self.steady_period);
-        self.channel.train(&self.heard[1], &sent, certainty / count.max(1.0), with_detail);
+        self.channel.train(
+            &self.heard[1 - self.latest],
+            &sent,
+            certainty / count.max(1.0),
+            with_detail,
+        );
         self.equaliser_is_usual = false;
         if self.trained_blocks().is_multiple_of(if self.trained_blocks() < EAGER_TRAINING {
             4
