@@ -151,9 +151,11 @@ impl Correlation {
 
     /// How many symbols have come since the last sign of sync, at 80 to a frame.
     fn since_sync(&self) -> i64 {
-        match self.code {
-            Code::Ltc => self.symbols.since_sync(),
-            Code::Block => self.framer.since_block(&self.symbols),
+        let [ltc, blocks] = [self.symbols.since_sync(), self.framer.since_block(&self.symbols)];
+        match (self.task, self.code) {
+            (Task::Training, _) => ltc.min(blocks),
+            (_, Code::Ltc) => ltc,
+            (_, Code::Block) => blocks,
         }
     }
 
@@ -206,7 +208,7 @@ impl Correlation {
                     self.code == Code::Block || !matches!(self.task, Task::Locked(_));
                 // A trial has yet to find sync, and must learn without it.
                 let in_sync =
-                    !matches!(self.task, Task::Locked(_)) || self.since_sync() < IN_SYNC_SYMBOLS;
+                    matches!(self.task, Task::Trying(_)) || self.since_sync() < IN_SYNC_SYMBOLS;
                 self.may_train = isa.run(
                     #[inline(always)]
                     || {
@@ -298,7 +300,8 @@ impl Correlation {
             false => self.demodulator.trained_blocks() >= TRAINING,
         };
         // Faint sync words come and go, so only a plain loss shows that faint code has ended.
-        let has_ended = evidence < if is_patient { TRIAL_HURDLES[0].1 } else { LOCK_EVIDENCE };
+        let has_ended = evidence < if is_patient { TRIAL_HURDLES[0].1 } else { LOCK_EVIDENCE }
+            || self.since_sync() > LOST_SYMBOLS;
         let falls_at = |&(count, needed): &(i64, f32)| symbols.end() >= count && evidence < needed;
         match self.task {
             Task::Trying(_) if evidence >= LOCK_EVIDENCE => self.task = Task::Training,

@@ -57,11 +57,12 @@ impl RealFft {
         self.forward.process_outofplace_with_scratch(&mut self.pairs, bins, &mut self.scratch);
         self.bins[half] = self.bins[0];
 
-        let (bins, mirrored) = (&self.bins[..count], &self.bins[half + 1 - count..][..count]);
         let ((re, re_rest), (im, im_rest)) = (re.split_at_mut(count), im.split_at_mut(count));
-        for (bin, twiddle) in self.twiddles[..count].iter().enumerate() {
-            let value = 0.5 * butterfly(bins[bin], mirrored[count - 1 - bin], *twiddle);
-            (re[bin], im[bin]) = (value.re, value.im);
+        let mirrored = self.bins[half + 1 - count..].iter().rev();
+        let parts = self.bins.iter().zip(mirrored).zip(&self.twiddles);
+        for ((re, im), ((bin, mirrored), twiddle)) in re.iter_mut().zip(im).zip(parts) {
+            let value = 0.5 * butterfly(*bin, *mirrored, *twiddle);
+            (*re, *im) = (value.re, value.im);
         }
         re_rest.fill(0.0);
         im_rest.fill(0.0);

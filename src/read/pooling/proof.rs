@@ -304,7 +304,10 @@ mod tests {
     #[test]
     fn a_guess_at_another_count_is_not_proven_by_the_second_before_it() {
         // In reverse, the row after frame 0 shows nothing of its frame number, and none follows.
-        let word = |row: i64| word(MIDDLE - 3 - row, 0);
+        let word = |row: i64| {
+            let word = Word::new(Timecode::from_count(90_030 + MIDDLE - 1 - row, Rate::Fps30));
+            word.with_polarity(Code::Ltc, Rate::Fps30, Standard::Tv)
+        };
         let mut symbols = Symbols::new();
         symbols.restart();
         for row in 0..=MIDDLE {
