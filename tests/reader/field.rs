@@ -114,3 +114,21 @@ fn slow_code_is_read_under_noise() {
     take.as_file().reaches(0.9, "file");
     take.live().reaches(0.8, "live");
 }
+
+#[test]
+fn plain_or_held_words_through_an_echo_that_is_whole_bits_late() {
+    let counting = Tape::plain(Rate::Fps25, 100);
+    let held = Tape { words: vec![counting.words[7]; 100], ..counting.clone() };
+    for (tape, bits, share) in [
+        (&counting, 1.0, 0.5),
+        (&counting, 1.0, -0.7),
+        (&counting, 2.0, -0.5),
+        (&counting, 10.0, 0.7),
+        (&held, 3.0, 0.6),
+    ] {
+        let take = tape.play().echoed((bits + 0.01) / 2000.0, share);
+        let take = take.under(Sound::Hiss, 35.0, &mut Rng::with_seed(1));
+        take.as_file().reaches(0.9, (bits, share));
+        take.live().reaches(0.85, (bits, share));
+    }
+}

@@ -136,6 +136,10 @@ impl Correlation {
         self.schedule.restart(from);
     }
 
+    pub(super) fn has_found_sync(&self) -> bool {
+        matches!(self.task, Task::Training | Task::Locked(_))
+    }
+
     /// While there is a lock, the position from which it may still bring words.
     pub(super) fn pending_from(&self) -> Option<f64> {
         let has_lock = matches!(self.task, Task::Locked(_) | Task::Closing);

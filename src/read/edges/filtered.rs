@@ -5,7 +5,7 @@ use super::levels::Levels;
 use super::slicer::FILTERED_HYSTERESIS;
 use super::stage::EdgeStage;
 use super::words::Found;
-use crate::read::candidate::Candidate;
+use crate::read::candidate::{Candidate, Grade, Origin};
 use crate::read::history::History;
 use crate::read::settings::Settings;
 use crate::read::simd::Isa;
@@ -85,7 +85,14 @@ impl<F: Prefilter> FilteredStage<F> {
     fn as_recorded(Found { candidate, tone, .. }: Found, history: &History) -> Candidate {
         let unscaled = |position: f64| position / F::FACTOR as f64;
         let levels = Levels::of_steady_tone(history, tone.map(unscaled));
+        let (grade, origin) = match (F::HIDES_FAULTS, candidate.grade) {
+            (false, grade) => (grade, candidate.origin),
+            (true, Grade::Clean) => (Grade::Regular, Origin::Decoded),
+            (true, _) => (Grade::Doubtful, Origin::Decoded),
+        };
         Candidate {
+            grade,
+            origin,
             start: unscaled(candidate.start),
             end: unscaled(candidate.end),
             power: levels.power,

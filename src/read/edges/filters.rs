@@ -13,6 +13,10 @@ pub(super) const CHUNK: usize = 128;
 const HISS_REACH: f64 = 45e-6;
 /// Half the width, in seconds, of the average that is taken away as hum: over two bits in all.
 const HUM_REACH: f64 = 600e-6;
+/// The limiter follows mid-level and size over this many seconds: half a frame.
+const LIMITER_MEMORY: f64 = 0.02;
+/// It clips at this share of the mean size, which an echo of 0.8 of the code's height still leaves.
+const LIMIT: f32 = 0.15;
 /// Samples on each side that go into one between them. This holds up to 0.44 of the sample rate.
 const DOUBLING_REACH: usize = 12;
 
@@ -22,6 +26,8 @@ pub(in crate::read) trait Prefilter {
     const FACTOR: usize;
     /// How many times slower than play speed its code is.
     const SLOWER: u8 = 1;
+    /// Whether it can shape a click into a flawless symbol, so that no word of its own is clean.
+    const HIDES_FAULTS: bool = false;
 
     fn new(settings: &Settings) -> Self;
 
@@ -76,6 +82,45 @@ impl<const SLOWER: u8> Prefilter for BandPass<SLOWER> {
             }
             *sum = running;
         }
+    }
+}
+
+/// For code with one echo, a whole number of bits late. That changes the height of each half cell but
+/// not its sign, and an equaliser cannot learn it from words that are nearly all zeros.
+pub(in crate::read) struct Limiter {
+    memory: i64,
+    mid: f32,
+    /// The mean distance from mid-level.
+    size: f32,
+}
+
+impl Prefilter for Limiter {
+    const FACTOR: usize = 1;
+    const HIDES_FAULTS: bool = true;
+
+    fn new(settings: &Settings) -> Self {
+        Self { memory: settings.samples(LIMITER_MEMORY).max(CHUNK as i64), mid: 0.0, size: 0.0 }
+    }
+
+    fn reach(&self) -> i64 {
+        0
+    }
+
+    fn restart(&mut self, history: &History, position: i64) {
+        let [head, tail] = history.slices(position..position + self.memory);
+        let count = (head.len() + tail.len()).max(1) as f32;
+        self.mid = (sum(head) + sum(tail)) / count;
+        let distance = |sample: f32| (sample - self.mid).abs();
+        self.size = (sum_of(head, distance) + sum_of(tail, distance)) / count;
+    }
+
+    fn apply(&mut self, history: &History, position: i64, out: &mut [f32]) {
+        history.copy(position, out);
+        let (mid, size, memory) = (self.mid, self.size, self.memory as f32);
+        self.mid += sum_of(out, |sample| sample - mid) / memory;
+        self.size += sum_of(out, |sample| (sample - mid).abs() - size) / memory;
+        let gain = (LIMIT * size + f32::MIN_POSITIVE).recip();
+        out.iter_mut().for_each(|sample| *sample = (gain * (*sample - mid)).clamp(-1.0, 1.0));
     }
 }
 

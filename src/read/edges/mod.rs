@@ -13,6 +13,6 @@ mod stage;
 mod words;
 
 pub(super) use filtered::FilteredStage;
-pub(super) use filters::{BandPass, Doubling, Prefilter};
+pub(super) use filters::{BandPass, Doubling, Limiter, Prefilter};
 pub(super) use probe::{FilteredProbe, Probe};
 pub(super) use stage::EdgeStage;

@@ -8,7 +8,7 @@ use super::pace::{Alert, Pace};
 use super::streak::Streak;
 #[cfg(feature = "std")]
 use crate::read::correlation::Correlation;
-use crate::read::edges::{BandPass, Doubling, FilteredProbe, FilteredStage, Prefilter};
+use crate::read::edges::{BandPass, Doubling, FilteredProbe, FilteredStage, Limiter, Prefilter};
 use crate::read::history::History;
 use crate::read::runs::Enter;
 use crate::read::settings::Settings;
@@ -32,6 +32,7 @@ pub(super) struct Fallback {
     smoothed_probe: Option<FilteredProbe<BandPass<1>>>,
     crawling: Gated<BandPass<CRAWL>>,
     crawling_probe: FilteredProbe<BandPass<CRAWL>>,
+    limited: Gated<Limiter>,
     doubled: Gated<Doubling>,
     /// Where the audio was last looked at for code that needs doubling.
     looked: i64,
@@ -55,6 +56,7 @@ impl Fallback {
             smoothed_probe: settings.can_go_back().then(|| FilteredProbe::new(settings)),
             crawling: Gated::new(settings, pace, isa),
             crawling_probe: FilteredProbe::new(settings),
+            limited: Gated::new(settings, pace, isa),
             doubled: Gated::new(settings, pace, isa),
             looked: 0,
             correlation: Correlation::new(settings, isa),
@@ -70,6 +72,7 @@ impl Fallback {
         let from = unread.max(self.pace.fresh_start(history));
         self.smoothed.restart(history, from);
         self.crawling.restart(history, from);
+        self.limited.restart(history, from);
         self.doubled.restart(history, from);
         self.restart_probes(from);
         self.correlation.restart(unread, from);
@@ -88,6 +91,8 @@ impl Fallback {
         self.smoothed.advance(history, noisy, stride, enter);
         let slow = self.crawling_probe.look(history, self.isa);
         self.crawling.advance(history, slow, stride, enter);
+        let is_stuck = self.correlation.has_found_sync() && !self.is_reading();
+        self.limited.advance(history, is_stuck.then_some(now), stride, enter);
         let is_due = now >= self.looked + 2 * Doubling::LOOK as i64;
         self.looked = if is_due { now } else { self.looked };
         self.doubled.advance(
@@ -109,6 +114,7 @@ impl Fallback {
     pub(super) fn finish(&mut self, history: &History, enter: &mut Enter) {
         self.smoothed.finish(history, enter);
         self.crawling.finish(history, enter);
+        self.limited.finish(history, enter);
         self.doubled.finish(history, enter);
         while self.take_step(history, true, enter) {}
     }
@@ -119,8 +125,13 @@ impl Fallback {
     }
 
     pub(super) fn needs_no_edges(&self) -> bool {
-        let is_reading = |pending: f64| self.streak.is_reliable(pending, self.pace.probation);
-        self.is_noisy && self.pending_from().is_some_and(is_reading)
+        self.is_noisy && self.is_reading()
+    }
+
+    /// Whether the correlation stage is giving words without a gap.
+    fn is_reading(&self) -> bool {
+        let is_reliable = |pending: f64| self.streak.is_reliable(pending, self.pace.probation);
+        self.pending_from().is_some_and(is_reliable)
     }
 
     fn restart_probes(&mut self, position: i64) {

@@ -14,6 +14,10 @@ impl Correlation {
 
     pub(super) fn restart(&mut self, _unread: i64, _from: i64) {}
 
+    pub(super) fn has_found_sync(&self) -> bool {
+        false
+    }
+
     pub(super) fn pending_from(&self) -> Option<f64> {
         None
     }
