@@ -55,6 +55,8 @@ fn audio_files_need_no_ffmpeg() {
         ("b.caf", "-c:a alac"),
         ("a.flac", ""),
         ("a.mp3", "-b:a 192k"),
+        // The ffmpeg of `make test-windows` lacks this encoder.
+        #[cfg(not(windows))]
         ("a.ogg", "-c:a libvorbis -q:a 6"),
         ("a.m4a", "-b:a 192k"),
         ("b.m4a", "-c:a alac"),

@@ -71,8 +71,9 @@ fn the_track_starts_with_a_late_picture_and_counts_as_it_does() {
     ] {
         let scratch = with_sound(start, rate);
         let inputs = format!("-itsoffset 0.4 {} -i sound.wav", picture(fps));
-        scratch
-            .ffmpeg(&format!("{inputs} -c:v mjpeg -r {fps} -fps_mode vfr -c:a pcm_s16le in.mov"));
+        scratch.ffmpeg(&format!(
+            "{inputs} -c:v mjpeg -vf fps={fps} -fps_mode vfr -c:a pcm_s16le in.mov"
+        ));
         let ran = scratch.run("stamp in.mov -o out.mov");
         assert_eq!((ran.status, &*ran.stderr), (Some(0), ""), "{fps}");
         assert_eq!(label(&scratch, "out.mov").replace(";16", ";016"), expected);

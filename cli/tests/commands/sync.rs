@@ -25,6 +25,7 @@ fn a_timeline_made_from_bytes_equals_the_commands() {
     let (folder, options) = (day(), Options::default());
     let top = folder.path("").canonicalize().unwrap();
     let read = |name: &&str| {
+        let name = &name.replace('/', std::path::MAIN_SEPARATOR_STR);
         let mut media = Media::new(name, Input::from_bytes(folder.read(name)), None).unwrap();
         Ok(Recording::read(&mut media, &top.join(name), &top.join("day"), &options.search).unwrap())
     };
