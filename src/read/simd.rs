@@ -142,3 +142,52 @@ fn greatest(values: f32x8) -> f32 {
 fn greater(a: f32, b: f32) -> f32 {
     if b > a { b } else { a }
 }
+
+#[cfg(test)]
+mod tests {
+    use core::array::from_fn;
+
+    use super::*;
+
+    /// Each kernel's result, in each instruction set that this processor has.
+    fn in_each<T>(kernel: impl Fn() -> T) -> [T; 2] {
+        [Isa::PORTABLE, Isa::detect()].map(|isa| isa.run(&kernel))
+    }
+
+    #[test]
+    fn the_kernels_give_what_scalar_arithmetic_gives() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            // On a grid, so that some lie exactly on a limit.
+            let values: [f32; 80] = from_fn(|_| f32::from(rng.i8(-64..=64)) / 64.0);
+            let (low, high) =
+                (-f32::from(rng.u8(56..=64)) / 64.0, f32::from(rng.u8(56..=64)) / 64.0);
+
+            let (samples, sign) =
+                (&values[..rng.usize(..=80)], if rng.bool() { 1.0 } else { -1.0 });
+            let kept = samples.iter().map(|x| sign * x).take_while(|x| (low..=high).contains(x));
+            let expected = (kept.clone().count(), kept.fold(low, f32::max));
+            assert_eq!(in_each(|| stay(samples, sign, low, high)), [expected; 2]);
+
+            let bits = |is_set: &dyn Fn(f32) -> bool| {
+                values.iter().rfold(0, |bits, &value| bits << 1 | u128::from(is_set(value)))
+            };
+            let mid = f32::from(rng.i8(-32..=32)) / 64.0;
+            assert_eq!(in_each(|| above(&values, mid)), [bits(&|value| value > mid); 2]);
+            let expected = bits(&|value| (value - mid).abs() > high);
+            assert_eq!(in_each(|| beyond(&values, mid, high)), [expected; 2]);
+            let apart = values.iter().map(|value| (value - mid).abs());
+            let expected = (apart.clone().fold(f32::MAX, f32::min), apart.fold(0.0, f32::max));
+            assert_eq!(in_each(|| distances(&values, mid)), [expected; 2]);
+
+            // A fused or reordered sum would round differently.
+            let [a, b, c]: [[f32; 8]; 3] = from_fn(|_| from_fn(|_| rng.f32() - 0.3));
+            let pair = |lane: usize| {
+                (a[lane] * b[lane] + c[lane]) + (a[lane + 4] * b[lane + 4] + c[lane + 4])
+            };
+            let expected = (pair(0) + pair(2)) + (pair(1) + pair(3));
+            let [a, b, c] = [a, b, c].map(f32x8::from_array);
+            assert_eq!(in_each(|| sum_of_lanes(a * b + c)), [expected; 2]);
+        }
+    }
+}

@@ -63,3 +63,32 @@ pub(super) fn least_stretch(values: impl Iterator<Item = f32>) -> f32 {
     };
     values.fold((f32::MAX, 0.0), step).0
 }
+
+#[cfg(test)]
+mod tests {
+    use core::array::from_fn;
+    use core::hint::black_box;
+
+    use super::*;
+
+    #[test]
+    fn sums_and_extremes_give_what_scalar_arithmetic_gives() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for length in (0..=100).cycle().take(2000) {
+            let [a, b]: [[f32; 100]; 2] = from_fn(|_| from_fn(|_| rng.f32() - 0.5));
+            let (a, b) = (&a[..length], &b[..length]);
+
+            let so_far = (-0.5 * rng.f32(), 0.5 * rng.f32());
+            let expected = a.iter().fold(so_far, |(low, high), &x| (low.min(x), high.max(x)));
+            assert_eq!(extremes(so_far, a), expected);
+
+            // `black_box` keeps the compiler from making vectors of these sums too.
+            let add = |sum: f32, index: usize| black_box(sum + black_box(a[index] * b[index]));
+            let whole = length - length % LANES;
+            let lane = |first: usize| (first..whole).step_by(LANES).fold(0.0, add);
+            let quarter = |at| (lane(at) + lane(at + 8)) + (lane(at + 4) + lane(at + 12));
+            let lanes = (quarter(0) + quarter(2)) + (quarter(1) + quarter(3));
+            assert_eq!(dot(a, b), (whole..length).fold(lanes, add));
+        }
+    }
+}
