@@ -146,8 +146,10 @@ impl History {
     }
 
     /// The least and the greatest sample held within `range`.
+    #[inline(always)]
     pub(super) fn extremes(&self, range: Range<i64>) -> Option<(f32, f32)> {
-        let (low, high) = self.slices(range).into_iter().fold((f32::MAX, f32::MIN), extremes);
+        let [head, tail] = self.slices(range);
+        let (low, high) = extremes(extremes((f32::MAX, f32::MIN), head), tail);
         (low <= high).then_some((low, high))
     }
 

@@ -13,7 +13,8 @@ use super::acquisition::Acquisition;
 use super::colour::{colour_of_zeros, uncoloured};
 use super::equaliser::Equaliser;
 use super::spectrum::{
-    BINS, Bins, Grid, LEAST_POWER, POINTS, Spectrum, WINDOW_POWER, bins, smooth, smoothed, total,
+    BINS, Bins, Grid, LEAST_POWER, POINTS, Spectrum, WINDOW_POWER, bins, smooth_into, smoothed,
+    total,
 };
 use crate::read::vector::sum;
 
@@ -40,7 +41,7 @@ const MOST_INTERFERENCE: f32 = 0.15;
 const LOWEST: f32 = 140.0;
 /// The share of a square bi-phase wave's power that lies below twice the bit rate.
 const FIRST_LOBE_SHARE: f32 = 0.856;
-/// Passes of [`smooth`] for the response's outline, and for judging what stands out of the noise.
+/// Passes of [`smooth_into`] for the response's outline, and for judging what stands out of the noise.
 const OUTLINE: u32 = 4;
 const NEIGHBOURHOOD: u32 = 5;
 
@@ -152,17 +153,14 @@ impl ChannelModel {
             self.weight[bin] = self.weight[bin] * keep + sent_power[bin] * trust;
         }
         self.estimate_response(keep, with_detail);
-        let (colour, white) = (smoothed(sent_power, 2), self.sent_power());
+        let (colour, white) = (smoothed(2, |bin| sent_power[bin]), self.sent_power());
         self.colour =
             bins(|bin| self.colour[bin] + noise_share * (colour[bin] / white - self.colour[bin]));
 
-        let left = smoothed(
-            bins(|bin| {
-                let response = self.response.at(bin);
-                (heard.at(bin) - response * sent.at(bin)).norm_sqr() + response.norm_sqr() * unsent
-            }),
-            2,
-        );
+        let left = smoothed(2, |bin| {
+            let response = self.response.at(bin);
+            (heard.at(bin) - response * sent.at(bin)).norm_sqr() + response.norm_sqr() * unsent
+        });
         for (usual, latest) in [(&mut self.noise, &left), (&mut self.usual, &power)] {
             for (usual, latest) in usual.iter_mut().zip(latest) {
                 *usual += noise_share * (latest.min(SWELL * *usual) + LEAST_POWER - *usual);
@@ -174,16 +172,17 @@ impl ChannelModel {
     /// only as far as it stands out of its own error.
     #[inline(always)]
     fn estimate_response(&mut self, keep: f32, with_detail: bool) {
-        let ((outline, outline_weight), (fine, fine_weight)) =
-            (self.averaged(OUTLINE), self.averaged(1));
+        let (mut outline, mut outline_weight) = (Spectrum::SILENT, [0.0; BINS]);
+        let (mut fine, mut fine_weight) = (Spectrum::SILENT, [0.0; BINS]);
+        self.average(OUTLINE, &mut outline, &mut outline_weight);
+        self.average(1, &mut fine, &mut fine_weight);
         // The error of each, times its weight: a triangle of reach r averages about 1.5 r bins.
         let overlap = 1.6 / (1.0 + keep);
         let (outline_error, fine_error) = (overlap / 20.0, overlap / 2.2);
         let outline_power =
-            smoothed(bins(|bin| outline.at(bin).norm_sqr() * outline_weight[bin]), OUTLINE);
+            smoothed(OUTLINE, |bin| outline.at(bin).norm_sqr() * outline_weight[bin]);
         let detail = |bin: usize| fine.at(bin) - outline.at(bin);
-        let detail_power =
-            smoothed(bins(|bin| detail(bin).norm_sqr() * fine_weight[bin]), NEIGHBOURHOOD);
+        let detail_power = smoothed(NEIGHBOURHOOD, |bin| detail(bin).norm_sqr() * fine_weight[bin]);
         let worth = |power: f32, error: f32| (1.0 - error / (power + LEAST_POWER)).max(0.0);
         let mut kept = Spectrum::SILENT;
         kept.fill(|bin| detail(bin) * worth(detail_power[bin], 1.5 * fine_error));
@@ -199,16 +198,15 @@ impl ChannelModel {
         self.ripple = ripple * share * share;
     }
 
-    /// The response that best fits the bins near each, and the weight behind it.
+    /// Finds the response that best fits the bins near each, and the weight behind it.
     #[inline(always)]
-    fn averaged(&self, passes: u32) -> (Spectrum, Bins) {
-        let (mut mean, weight) = (self.cross.clone(), smoothed(self.weight, passes));
-        smooth(&mut mean.re, passes);
-        smooth(&mut mean.im, passes);
+    fn average(&self, passes: u32, mean: &mut Spectrum, weight: &mut Bins) {
+        smooth_into(weight, passes, |bin| self.weight[bin]);
+        smooth_into(&mut mean.re, passes, |bin| self.cross.re[bin]);
+        smooth_into(&mut mean.im, passes, |bin| self.cross.im[bin]);
         for (bin, weight) in weight.iter().enumerate() {
             mean.set(bin, mean.at(bin) * weight.recip());
         }
-        (mean, weight)
     }
 
     /// Designs `equaliser` for the usual noise and a block's `burst`.

@@ -28,7 +28,7 @@ pub(super) fn colour_of_zeros(rate: f32) -> Bins {
 #[inline(always)]
 pub(super) fn uncoloured(power: &Bins, colour: &Bins) -> Bins {
     // A harmonic mean is hardly moved by peaks.
-    let inverse_floor = smoothed(bins(|bin| power[bin].recip()), FLOOR_PASSES);
+    let inverse_floor = smoothed(FLOOR_PASSES, |bin| power[bin].recip());
     bins(|bin| {
         let lowered = (power[bin] / colour[bin]).max(inverse_floor[bin].recip());
         if lowered < power[bin] { lowered } else { power[bin] }

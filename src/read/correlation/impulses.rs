@@ -41,11 +41,10 @@ impl Impulses {
             return 0;
         }
         let predictor = fit_predictor(&self.emphasised);
-        self.error[ORDER + 1..].copy_from_slice(&self.emphasised[ORDER + 1..]);
-        for (lag, weight) in (1..).zip(predictor) {
-            for (error, earlier) in
-                self.error[ORDER + 1..].iter_mut().zip(&self.emphasised[ORDER + 1 - lag..])
-            {
+        let spans = self.emphasised[1..].array_windows::<{ ORDER + 1 }>();
+        for (error, span) in self.error[ORDER + 1..].iter_mut().zip(spans) {
+            *error = span[ORDER];
+            for (weight, earlier) in predictor.iter().zip(span[..ORDER].iter().rev()) {
                 *error -= weight * earlier;
             }
         }

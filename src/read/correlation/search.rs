@@ -8,7 +8,7 @@ use core::ops::{Range, RangeInclusive};
 use biphase_fft::Complex32;
 
 use super::baseband::{Baseband, LENGTH, WIDEST_BAND};
-use super::spectrum::{BINS, Bins, Grid, Spectrum, bins};
+use super::spectrum::{BINS, Bins, Grid, Spectrum};
 use crate::read::vector::sum;
 
 /// Bits a second: from 0.45x at 24 fps to 2.1x at 30.
@@ -68,25 +68,25 @@ impl Search {
     /// Takes a whitened block, and gives the likeliest bit rate, if there is one.
     #[inline(always)]
     pub(super) fn hear(&mut self, white: &Spectrum, baseband: &mut Baseband) -> Option<Find> {
-        let mut evidence = [0.0; BINS];
+        let (mut evidence, mut tones) = ([0.0; BINS], [0.0; LENGTH]);
         for ((hertz, square), slow) in BANDS.into_iter().zip(&mut self.slow) {
             let first = self.grid.bin(hertz.start);
             let band = first..self.grid.bin(hertz.end).min(first + WIDEST_BAND);
             if band.len() < WIDEST_BAND / 4 {
                 continue;
             }
-            let (tones, lowest_bin) = tones(white, band, square, baseband);
-            for (slow, tone) in slow.iter_mut().zip(tones) {
+            let lowest_bin = find_tones(white, band, square, baseband, &mut tones);
+            for (slow, tone) in slow.iter_mut().zip(&tones) {
                 *slow += SLOW_GAIN * (tone - *slow);
             }
-            for ((sum, &slow), tone) in evidence[lowest_bin..].iter_mut().zip(&*slow).zip(tones) {
+            for ((sum, &slow), tone) in evidence[lowest_bin..].iter_mut().zip(&*slow).zip(&tones) {
                 // Near enough the log-likelihood ratio of an average of 2 / gain blocks.
                 let excess = (slow - 1.0).max(0.0);
                 let steady = excess * excess / (1.0 + 0.6 * excess) / SLOW_GAIN;
                 *sum += (tone.max(steady) - CHANCE).max(0.0);
             }
         }
-        self.favour = bins(|bin| self.favour[bin] + FORGIVENESS * (1.0 - self.favour[bin]));
+        self.favour.iter_mut().for_each(|favour| *favour += FORGIVENESS * (1.0 - *favour));
         self.best_rate(&evidence)
     }
 
@@ -102,12 +102,13 @@ impl Search {
         let play = doubled(PLAY_RATES.start())..=doubled(PLAY_RATES.end());
         let strength =
             |bin: usize| evidence[bin] + 0.5 * (evidence[bin / 2] + evidence[bin.div_ceil(2)]);
+        let rates = doubled(BIT_RATES.start())..doubled(BIT_RATES.end()).min(BINS);
         let mut best = (0, WORTH_A_TRIAL);
-        for bin in doubled(BIT_RATES.start())..doubled(BIT_RATES.end()) {
+        for bin in rates.filter(|&bin| strength(bin) > WORTH_A_TRIAL) {
             let score = strength(bin)
                 * self.favour[bin]
                 * if play.contains(&bin) { PLAY_BONUS } else { 1.0 };
-            if score > best.1 && strength(bin) > WORTH_A_TRIAL {
+            if score > best.1 {
                 best = (bin, score);
             }
         }
@@ -115,14 +116,15 @@ impl Search {
     }
 }
 
-/// The power of each tone in the band's square over what noise gives, and the first tone's bin.
+/// Fills `tones` with the power of each in the band's square over what noise gives. Gives the first's bin.
 #[inline(always)]
-fn tones(
+fn find_tones(
     white: &Spectrum,
     band: Range<usize>,
     square: Square,
     baseband: &mut Baseband,
-) -> ([f32; LENGTH], usize) {
+    tones: &mut [f32; LENGTH],
+) -> usize {
     let width = band.len() as f32;
     let mut wave = [Complex32::ZERO; LENGTH];
     baseband.make_wave(band.clone(), |bin| white.at(bin), &mut wave);
@@ -138,16 +140,15 @@ fn tones(
     };
     baseband.transform(&mut wave);
     // Noise gives a triangle. Its foot is left out, and so is the slow swell of the envelope.
-    let mut tones = [0.0; LENGTH];
     let mut counted = [0.0; LENGTH];
     for (index, (tone, counted)) in tones.iter_mut().zip(&mut counted).enumerate() {
         let pairs = width - (index as i32 as f32 - peak).abs();
         *counted = f32::from(u8::from((pairs > 0.1 * width) & (lowest_bin + index > 24)));
         *tone = *counted * wave[index].norm_sqr() / pairs.max(1.0);
     }
-    let scale = sum(&counted) / (sum(&tones) + f32::MIN_POSITIVE);
-    for (tone, counted) in tones.iter_mut().zip(counted) {
+    let scale = sum(&counted) / (sum(tones) + f32::MIN_POSITIVE);
+    for (tone, counted) in tones.iter_mut().zip(&counted) {
         *tone = *tone * scale.min(1e30) + (1.0 - counted);
     }
-    (tones, lowest_bin)
+    lowest_bin
 }

@@ -58,43 +58,54 @@ impl Spectrum {
     /// Fills `power` with each bin's, averaged over seven bins to each side.
     #[inline(always)]
     pub(super) fn smoothed_power(&self, power: &mut Bins) {
-        for (bin, power) in power.iter_mut().enumerate() {
-            *power = self.at(bin).norm_sqr() + LEAST_POWER;
-        }
-        smooth(power, 3);
+        smooth_into(power, 3, |bin| self.at(bin).norm_sqr() + LEAST_POWER);
     }
 }
 
 #[inline(always)]
 pub(super) fn bins(value: impl Fn(usize) -> f32) -> Bins {
     let mut values = [0.0; BINS];
-    for (bin, slot) in values.iter_mut().enumerate() {
-        *slot = value(bin);
-    }
+    fill(&mut values, value);
     values
 }
 
 #[inline(always)]
+fn fill(values: &mut Bins, value: impl Fn(usize) -> f32) {
+    for (bin, slot) in values.iter_mut().enumerate() {
+        *slot = value(bin);
+    }
+}
+
+#[inline(always)]
 pub(super) fn total(value: impl Fn(usize) -> f32) -> f32 {
-    sum(&bins(value))
+    let mut values = [0.0; BINS];
+    fill(&mut values, value);
+    sum(&values)
 }
 
 /// Averages under a triangle that reaches `2^passes - 1` bins to each side. A running sum would
 /// lose the quiet bins beside a loud one.
 #[inline(always)]
-pub(super) fn smooth(values: &mut Bins, passes: u32) {
+pub(super) fn smooth_into(out: &mut Bins, passes: u32, value: impl Fn(usize) -> f32) {
+    // The passes go to and fro, and end in `out`. On some processors a copy costs several passes.
+    let spare = &mut [0.0; BINS];
+    let (mut old, mut new) = if passes.is_multiple_of(2) { (out, spare) } else { (spare, out) };
+    fill(old, value);
     for stride in (0..passes).map(|pass| 1 << pass) {
-        let old = *values;
         let triples = old.iter().zip(&old[stride..]).zip(&old[2 * stride..]);
-        for (value, ((below, here), above)) in values[stride..].iter_mut().zip(triples) {
+        for (value, ((below, here), above)) in new[stride..].iter_mut().zip(triples) {
             *value = 0.25 * (below + above) + 0.5 * here;
         }
+        new[..stride].copy_from_slice(&old[..stride]);
+        new[BINS - stride..].copy_from_slice(&old[BINS - stride..]);
+        (old, new) = (new, old);
     }
 }
 
 #[inline(always)]
-pub(super) fn smoothed(mut values: Bins, passes: u32) -> Bins {
-    smooth(&mut values, passes);
+pub(super) fn smoothed(passes: u32, value: impl Fn(usize) -> f32) -> Bins {
+    let mut values = [0.0; BINS];
+    smooth_into(&mut values, passes, value);
     values
 }
 

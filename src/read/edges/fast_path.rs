@@ -100,8 +100,9 @@ fn fit_line(history: &History, levels: &Levels, start: f64, end: f64) -> Option<
 /// The 80 bits from `start` on, if every half cell lies near a level and every boundary has an edge.
 #[inline(always)]
 fn bits_from_tops(history: &History, levels: &Levels, start: f64, bit: f64) -> Option<u128> {
-    let first_halves = highs(history, levels, start + 0.25 * bit, bit)?;
+    // Code that droops fails in the second halves, so they come first.
     let second_halves = highs(history, levels, start + 0.75 * bit, bit)?;
+    let first_halves = highs(history, levels, start + 0.25 * bit, bit)?;
     let is_high =
         |bits: f64| u128::from(history.at((start + bits * bit + 0.5) as i64) > levels.mid);
     let before_edges = second_halves << 1 | is_high(-REACH);

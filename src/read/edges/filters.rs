@@ -36,15 +36,17 @@ pub(in crate::read) trait Prefilter {
 
     fn restart(&mut self, history: &History, position: i64);
 
-    /// Puts its output from `position` on into `out`, which holds zeros.
+    /// Puts its output from `position` on into `out`.
     fn apply(&mut self, history: &History, position: i64, out: &mut [f32]);
 }
 
 /// For noisy code that has no steady clock to correlate with: scrubbing, and blocks that are short or
 /// uneven. It suits code that is up to `SLOWER` times slower than play speed.
 pub(in crate::read) struct BandPass<const SLOWER: u8> {
-    /// For hiss and for hum: a centred moving average's reach, weight and sum.
-    averages: [(i64, f64, f64); 2],
+    /// Of two centred moving averages: the one that takes out hiss, less the one that holds the hum.
+    reaches: [i64; 2],
+    weights: [f64; 2],
+    sums: [f64; 2],
 }
 
 impl<const SLOWER: u8> Prefilter for BandPass<SLOWER> {
@@ -52,36 +54,37 @@ impl<const SLOWER: u8> Prefilter for BandPass<SLOWER> {
     const SLOWER: u8 = SLOWER;
 
     fn new(settings: &Settings) -> Self {
-        let average = |(seconds, sign): (f64, f64)| {
-            let reach = settings.samples(seconds * f64::from(SLOWER));
-            (reach, sign / (2 * reach + 1) as f64, 0.0)
-        };
-        Self { averages: [(HISS_REACH, 1.0), (HUM_REACH, -1.0)].map(average) }
+        let reaches =
+            [HISS_REACH, HUM_REACH].map(|seconds| settings.samples(seconds * f64::from(SLOWER)));
+        Self { reaches, weights: reaches.map(|reach| 1.0 / (2 * reach + 1) as f64), sums: [0.0; 2] }
     }
 
     fn reach(&self) -> i64 {
-        self.averages[1].0
+        self.reaches[1]
     }
 
     fn restart(&mut self, history: &History, position: i64) {
-        for (reach, _, sum) in &mut self.averages {
-            let [head, tail] = history.slices(position - 1 - *reach..position + *reach);
-            *sum = head.iter().chain(tail).copied().map(f64::from).sum();
-        }
+        self.sums = self.reaches.map(|reach| {
+            let [head, tail] = history.slices(position - 1 - reach..position + reach);
+            head.iter().chain(tail).copied().map(f64::from).sum()
+        });
     }
 
     fn apply(&mut self, history: &History, position: i64, out: &mut [f32]) {
-        let (mut entering, mut leaving) = ([0.0; CHUNK], [0.0; CHUNK]);
-        for (reach, weight, sum) in &mut self.averages {
-            history.copy(position + *reach, &mut entering[..out.len()]);
-            history.copy(position - *reach - 1, &mut leaving[..out.len()]);
-            let mut running = *sum;
-            for ((value, entering), leaving) in out.iter_mut().zip(&entering).zip(&leaving) {
-                running += f64::from(*entering) - f64::from(*leaving);
-                *value += (*weight * running) as f32;
-            }
-            *sum = running;
+        let mut ends = [[[0.0; CHUNK]; 2]; 2];
+        for ([entering, leaving], reach) in ends.iter_mut().zip(self.reaches) {
+            history.copy(position + reach, &mut entering[..out.len()]);
+            history.copy(position - reach - 1, &mut leaving[..out.len()]);
         }
+        // Each sum waits for its own last addition, so the two run side by side.
+        let (mut sums, weights) = (self.sums, self.weights);
+        for (index, value) in out.iter_mut().enumerate().take(CHUNK) {
+            for (sum, [entering, leaving]) in sums.iter_mut().zip(&ends) {
+                *sum += f64::from(entering[index]) - f64::from(leaving[index]);
+            }
+            *value = (weights[0] * sums[0]) as f32 - (weights[1] * sums[1]) as f32;
+        }
+        self.sums = sums;
     }
 }
 
