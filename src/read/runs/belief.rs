@@ -25,6 +25,8 @@ pub(super) struct Triple<'a> {
     pub(super) after: Pair<'a>,
     /// The first word comes straight after a believed word of another take.
     pub(super) follows_jump: bool,
+    /// The address was last known to be held, or to count against the tape.
+    pub(super) follows_hold: bool,
     /// There is no room for a word before the first.
     pub(super) opens_audio: bool,
 }
@@ -123,8 +125,10 @@ impl Triple<'_> {
 
     /// Whether only the address changes, and one word is regular. If the address holds, or counts
     /// against the tape, all must be: a doubtful word beside a repeated frame could pass for that.
+    /// So too when it has just done so: two doubtful words amid a hold could pass for a count.
     fn agrees(&self) -> bool {
-        let needed = if self.after.link.step == self.after.later.natural_step() { 1 } else { 3 };
+        let counts = self.after.link.step == self.after.later.natural_step();
+        let needed = if counts && !self.follows_hold { 1 } else { 3 };
         let regular = self.words().into_iter().filter(|word| word.can_vouch()).count();
         self.before.link.whole && self.after.link.whole && regular >= needed
     }

@@ -245,6 +245,7 @@ impl Ledger {
             before: Pair { earlier: &opener, later: &earlier, link, ..pair },
             after: pair,
             follows_jump: self.believed_before(first).is_some_and(|other| other.jumps_to(&opener)),
+            follows_hold: self.was_held_before(middle),
             opens_audio: self.entries[0].covers(&opener)
                 && opener.candidate.start - opener.period() < self.origin,
         };
@@ -275,7 +276,7 @@ impl Ledger {
         let later = &self.entries[index];
         for at in (index.saturating_sub(NEIGHBOURS)..index).rev() {
             let earlier = &self.entries[at];
-            if let Some(link) = earlier.run_on_to(later) {
+            if let Some(link) = earlier.run_on_to(later).filter(|_| !self.is_overruled(at)) {
                 return Some((at, link));
             }
             if earlier.is_believed() && !earlier.covers(later) {
@@ -283,6 +284,21 @@ impl Ledger {
             }
         }
         None
+    }
+
+    /// Whether another word is believed in the place of the one at `index`.
+    fn is_overruled(&self, index: usize) -> bool {
+        let entry = &self.entries[index];
+        let mut near =
+            self.entries.range(index.saturating_sub(2)..self.entries.len().min(index + 3));
+        !entry.is_believed() && near.any(|other| other.is_believed() && other.covers(entry))
+    }
+
+    /// Whether the last sound word before `index` that continues another fails to count on from it.
+    fn was_held_before(&self, index: usize) -> bool {
+        let before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
+        let mut sound = before.filter(|earlier| earlier.can_vouch());
+        sound.find_map(|earlier| Some(earlier.link?.step != earlier.natural_step())) == Some(true)
     }
 
     fn believed_before(&self, index: usize) -> Option<&Entry> {

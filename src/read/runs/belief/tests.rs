@@ -62,7 +62,8 @@ fn pair(run: &[Entry]) -> Pair<'_> {
 }
 
 fn triple(run: &[Entry]) -> Triple<'_> {
-    Triple { before: pair(run), after: pair(&run[1..]), follows_jump: false, opens_audio: false }
+    let (before, after) = (pair(run), pair(&run[1..]));
+    Triple { before, after, follows_jump: false, follows_hold: false, opens_audio: false }
 }
 
 #[track_caller]
@@ -116,6 +117,13 @@ fn the_middle_of_three_needs_one_regular_word_or_three_in_a_hold() {
         ("ccc", COUNTS, [7, 7, 8], false),
     ];
     check(Reason::MiddleOfThree, |run| middle_of_three(&triple(run)), &table);
+    let after_hold = |run: &[Entry]| middle_of_three(&Triple { follows_hold: true, ..triple(run) });
+    let table = [
+        ("rrr", COUNTS, STEADY, true),
+        ("bdd", COUNTS, STEADY, false),
+        ("ddr", COUNTS, STEADY, false),
+    ];
+    check(Reason::MiddleOfThree, after_hold, &table);
 }
 
 #[test]
