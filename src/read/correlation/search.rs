@@ -46,6 +46,8 @@ const BANDS: [(Range<f32>, Square); 4] = [
 pub(super) struct Find {
     pub(super) rate: f32,
     pub(super) evidence: f32,
+    /// The nats from the latest block alone. Loud code lingers in the slow average after it ends.
+    pub(super) own: f32,
 }
 
 pub(super) struct Search {
@@ -68,7 +70,7 @@ impl Search {
     /// Takes a whitened block, and gives the likeliest bit rate, if there is one.
     #[inline(always)]
     pub(super) fn hear(&mut self, white: &Spectrum, baseband: &mut Baseband) -> Option<Find> {
-        let (mut evidence, mut tones) = ([0.0; BINS], [0.0; LENGTH]);
+        let (mut evidence, mut own, mut tones) = ([0.0; BINS], [0.0; BINS], [0.0; LENGTH]);
         for ((hertz, square), slow) in BANDS.into_iter().zip(&mut self.slow) {
             let first = self.grid.bin(hertz.start);
             let band = first..self.grid.bin(hertz.end).min(first + WIDEST_BAND);
@@ -85,9 +87,12 @@ impl Search {
                 let steady = excess * excess / (1.0 + 0.6 * excess) / SLOW_GAIN;
                 *sum += (tone.max(steady) - CHANCE).max(0.0);
             }
+            for (sum, tone) in own[lowest_bin..].iter_mut().zip(&tones) {
+                *sum += (tone - CHANCE).max(0.0);
+            }
         }
         self.favour.iter_mut().for_each(|favour| *favour += FORGIVENESS * (1.0 - *favour));
-        self.best_rate(&evidence)
+        self.best_rate(&evidence, &own)
     }
 
     /// Notes that a trial at `rate` found no code.
@@ -97,11 +102,12 @@ impl Search {
     }
 
     #[inline(always)]
-    fn best_rate(&self, evidence: &Bins) -> Option<Find> {
+    fn best_rate(&self, evidence: &Bins, own: &Bins) -> Option<Find> {
         let doubled = |hertz: &f32| (2.0 * hertz / self.grid.bin_hertz) as usize;
         let play = doubled(PLAY_RATES.start())..=doubled(PLAY_RATES.end());
-        let strength =
-            |bin: usize| evidence[bin] + 0.5 * (evidence[bin / 2] + evidence[bin.div_ceil(2)]);
+        let both_tones =
+            |nats: &Bins, bin: usize| nats[bin] + 0.5 * (nats[bin / 2] + nats[bin.div_ceil(2)]);
+        let strength = |bin: usize| both_tones(evidence, bin);
         let rates = doubled(BIT_RATES.start())..doubled(BIT_RATES.end()).min(BINS);
         let mut best = (0, WORTH_A_TRIAL);
         for bin in rates.filter(|&bin| strength(bin) > WORTH_A_TRIAL) {
@@ -112,7 +118,8 @@ impl Search {
                 best = (bin, score);
             }
         }
-        (best.0 > 0).then(|| Find { rate: best.0 as f32 / 2.0, evidence: strength(best.0) })
+        let (bin, rate) = (best.0, best.0 as f32 / 2.0);
+        (bin > 0).then(|| Find { rate, evidence: strength(bin), own: both_tones(own, bin) })
     }
 }
 

@@ -5,10 +5,13 @@
 //! rule is a pure function of two or three successive words, and gives its reason or nothing.
 
 use super::entry::{Entry, Link, Reason};
+use crate::Code;
 
 /// A word with user bits of its own needs its neighbours within this many frames: a longer gap
 /// could hide another take.
 const BUSY_REACH: i64 = 2;
+/// Across such a gap, wow moves an LTC word by less than this many bits.
+const IN_STEP_BITS: f64 = 2.0;
 
 /// Two words of which the later continues the earlier, in address and position.
 #[derive(Clone, Copy)]
@@ -109,6 +112,14 @@ impl Pair<'_> {
         self.link.whole && self.link.step == self.later.natural_step() && self.is_known_count()
     }
 
+    /// Whether no cut can lie between them. One within a word's head leaves its sync word whole.
+    fn is_uncut(&self) -> bool {
+        let (earlier, later) = (&self.earlier.candidate, &self.later.candidate);
+        let due = earlier.start + self.link.frames as f64 * self.earlier.period();
+        let is_in_step = (later.start - due).abs() < IN_STEP_BITS * later.bit_length();
+        self.link.frames <= BUSY_REACH && (is_in_step || later.code == Code::Block)
+    }
+
     /// Whether it counts as the run or its speed already suggests. An edit can make a word that
     /// ends its second early or late, which would pass for another rate.
     fn is_known_count(&self) -> bool {
@@ -140,7 +151,8 @@ impl Triple<'_> {
         let was_steady = first.link.is_some_and(|link| link.whole);
         let may_be_mixed = !middle.candidate.is_pristine() || middle.joins(first, last);
         links.iter().any(|link| !link.whole)
-            && links.iter().all(|link| link.frames <= BUSY_REACH)
+            && self.before.is_uncut()
+            && self.after.is_uncut()
             && !(was_steady && may_be_mixed)
     }
 
