@@ -3,7 +3,7 @@
 
 SEED := 1
 SEEDS := 1 2 3 4 5
-TIERS := core,hard,deep
+TIERS := core,hard,deep,field
 GAUNTLET = $(PYTHON) -B tests/gauntlet/gauntlet.py --seed $(SEED)
 
 .PHONY: gauntlet headline card recordings gauntlet-packages

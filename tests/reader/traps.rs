@@ -113,6 +113,28 @@ fn buzz_that_strikes_the_same_symbol_in_every_frame() {
 }
 
 #[test]
+fn clipped_buzz_that_keeps_step_with_thin_code() {
+    for hertz in [900.0, 1200.0, 4000.0] {
+        check(0.0, |rng| {
+            let tape = Tape { lead: -1600.0 * rng.f64(), ..Tape::plain(Rate::Fps30, FRAMES) };
+            let thin = tape.play().filtered(Pass::High, hertz).under(Sound::Hiss, 10.0, rng);
+            thin.under(Sound::Buzz, -8.0, rng).clipped(8.0)
+        });
+    }
+}
+
+#[test]
+fn a_held_address_whose_last_digit_a_room_turns_into_a_count() {
+    check(0.3, |rng| {
+        let mut tape = Tape::plain(Rate::Fps24, FRAMES);
+        let held = tape.words[23];
+        tape.words.fill(held);
+        let heard = tape.play().reversed().in_room(9.0, rng).filtered(Pass::All, 2400.0);
+        heard.under(Sound::Hiss, 8.0, rng).clipped(3.0)
+    });
+}
+
+#[test]
 fn a_tone_that_a_clipper_mixes_into_an_echo() {
     check(0.0, |rng| {
         let tape = multiplexed(

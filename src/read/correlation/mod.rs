@@ -314,7 +314,8 @@ impl Correlation {
             }
             Task::Trying(rate) if TRIAL_HURDLES.iter().any(falls_at) => {
                 self.search.disfavour(rate);
-                (self.task, self.may_train) = (Task::Searching(position), false);
+                let next = self.schedule.after_failure(position);
+                (self.task, self.may_train) = (Task::Searching(next), false);
             }
             Task::Locked(found_at) if position > found_at && self.since_sync() > LOST_SYMBOLS => {
                 self.give_up(position - self.second_look)

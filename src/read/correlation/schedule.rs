@@ -4,8 +4,6 @@
 //! can go back, so once it has found nothing for a while it samples: it searches one block in three,
 //! and asks to find a rate again. Code keeps its rate, and the pitch of speech does not.
 
-use core::mem;
-
 use super::search::Find;
 use super::spectrum::Grid;
 use crate::read::settings::Settings;
@@ -43,6 +41,10 @@ pub(super) struct Schedule {
     confirmed: Option<Find>,
     /// Where sampling goes on after a second look beside a find.
     resume: Option<i64>,
+    /// Where the block last searched begins.
+    searched: i64,
+    /// Trials have failed up to this position.
+    tried_until: i64,
 }
 
 impl Schedule {
@@ -55,20 +57,24 @@ impl Schedule {
             found: [0.0; _],
             confirmed: None,
             resume: None,
+            searched: 0,
+            tried_until: 0,
         }
     }
 
     pub(super) fn restart(&mut self, position: i64) {
         self.samples_from = self.full_search.map_or(i64::MAX, |samples| position + samples);
         (self.found, self.confirmed, self.resume) = ([0.0; _], None, None);
+        self.tried_until = position;
     }
 
     /// What to do now that the block at `start` has been searched.
     pub(super) fn after(&mut self, start: i64, find: Option<Find>) -> Next {
         let (resume, stride) = (self.resume.take(), STRIDE * self.block);
+        self.searched = start;
         if start < self.samples_from && resume.is_none() {
             return find
-                .filter(|&find| self.is_worth_a_trial(find))
+                .filter(|find| self.is_worth_a_trial(start, find))
                 .map_or(Next::Search(start + self.block), |find| Next::Try(find.rate));
         }
         let (rate, evidence) = find.map_or((f32::NAN, 0.0), |find| (find.rate, find.evidence));
@@ -87,14 +93,19 @@ impl Schedule {
         Next::Search(resume.unwrap_or(start + stride))
     }
 
-    /// A trial that starts on a block with little code in it fails, and can outlast a slate.
-    fn is_worth_a_trial(&mut self, find: Find) -> bool {
-        if let Some(confirmed) = self.confirmed {
-            let holds_code = confirmed.own < STRONG || find.own > LEAST_SHARE * confirmed.own;
-            return (find.rate - confirmed.rate).abs() < 2.0 * SAME_RATE && holds_code;
-        }
-        let is_again = (mem::replace(&mut self.found[0], find.rate) - find.rate).abs() < SAME_RATE;
-        let may_be_onset = (0.5 * find.evidence..2.0 * STRONG).contains(&find.own);
-        self.full_search.is_none() || is_again || !may_be_onset
+    /// Where to search once a trial has failed at `position`. A trial can outlast a slate, so a reader
+    /// that can go back searches what it covered.
+    pub(super) fn after_failure(&mut self, position: i64) -> i64 {
+        self.tried_until = position;
+        if self.full_search.is_some() { self.searched + self.block } else { position }
+    }
+
+    /// A trial fails if its first block has little code in it, and the slow average may hide that.
+    fn is_worth_a_trial(&self, start: i64, find: &Find) -> bool {
+        let is_like = |confirmed: Find| {
+            (find.rate - confirmed.rate).abs() < 2.0 * SAME_RATE
+                && (confirmed.own < STRONG || find.own > LEAST_SHARE * confirmed.own)
+        };
+        self.confirmed.is_none_or(is_like) && (start >= self.tried_until || find.own > 2.0 * STRONG)
     }
 }

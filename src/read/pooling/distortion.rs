@@ -6,6 +6,7 @@
 use super::row::{COLUMNS, Columns, FREE, Row};
 use super::support::{MARGIN, Support};
 use super::symbols::Symbols;
+use crate::read::vector::{dot, sum};
 
 /// Buzz that could turn a symbol over moves others by at least this much in every row...
 const BUZZ_HEIGHT: f32 = 0.6;
@@ -13,10 +14,46 @@ const BUZZ_HEIGHT: f32 = 0.6;
 const RESIDUAL_HEIGHT: f32 = 0.7;
 /// It is told from noise at this many times the median column: five standard deviations.
 const OUTLIER: f32 = 7.4;
+/// Fitted: amid impulses, a fault's variance is raised by the noise's excess kurtosis, up to this.
+const MOST_TAILS: f32 = 1.5;
 
-/// Whether the mean of each column stands clear of the scatter of those means.
+/// The heights of a word's symbols, which would all be alike but for faults.
+pub(super) struct Heights {
+    mean: f32,
+    /// The least among the symbols that the data decides.
+    weakest: f32,
+    /// The variance of a fault that touches every symbol.
+    scatter: f32,
+    /// That of a fault that lowers only a few, where it strikes. It is more than the scatter shows.
+    strike: f32,
+}
+
+impl Heights {
+    #[inline(always)]
+    pub(super) fn of(heights: &Columns) -> Self {
+        let mean = sum(heights) / COLUMNS as f32;
+        let weakest = heights[..FREE].iter().copied().fold(f32::MAX, f32::min);
+        let misses = heights.map(|height| height - mean);
+        // However seldom a Gaussian strikes, the fourth moment over the second is three variances.
+        let squares = misses.map(|miss| miss.min(0.0).powi(2));
+        let strike = dot(&squares, &squares) / (3.0 * sum(&squares) + f32::MIN_POSITIVE);
+        Self { mean, weakest, scatter: dot(&misses, &misses) / COLUMNS as f32, strike }
+    }
+
+    /// Whether the weakest symbol has these `odds` against having been turned over by the scatter.
+    fn is_clear_of_scatter(&self, odds: f32) -> bool {
+        2.0 * self.mean * self.weakest >= odds * self.scatter
+    }
+
+    /// The same for a strike, in noise with these `tails`.
+    pub(super) fn is_clear_of_strikes(&self, odds: f32, tails: f32) -> bool {
+        2.0 * self.mean * self.weakest >= odds * (1.0 + tails.min(MOST_TAILS)) * self.strike
+    }
+}
+
+/// Whether the mean of each column stands clear of the faults that those means show.
 #[inline(always)]
-pub(super) fn stands_clear_of_distortion(rows: &[Support], caution: f32) -> bool {
+pub(super) fn stands_clear_of_distortion(rows: &[Support], caution: f32, tails: f32) -> bool {
     let (mut sums, mut weights) = ([0.0; COLUMNS], [f32::MIN_POSITIVE; COLUMNS]);
     for row in rows {
         for column in 0..COLUMNS {
@@ -25,11 +62,10 @@ pub(super) fn stands_clear_of_distortion(rows: &[Support], caution: f32) -> bool
         }
     }
     let means: Columns = core::array::from_fn(|column| sums[column] / weights[column]);
-    let height = means.iter().sum::<f32>() / COLUMNS as f32;
-    let scatter = means.iter().map(|mean| (mean - height).powi(2)).sum::<f32>() / COLUMNS as f32;
-    let weakest = means[..FREE].iter().copied().fold(f32::MAX, f32::min);
-    2.0 * height * weakest >= caution * MARGIN * scatter
-        && !has_outlier(means.map(|mean| mean - height), BUZZ_HEIGHT)
+    let heights = Heights::of(&means);
+    heights.is_clear_of_scatter(caution * MARGIN)
+        && heights.is_clear_of_strikes(MARGIN, tails)
+        && !has_outlier(means.map(|mean| mean - heights.mean), BUZZ_HEIGHT)
 }
 
 /// Whether something strikes the same place in row after row, as mains buzz can.

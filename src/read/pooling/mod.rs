@@ -20,6 +20,7 @@ use super::candidate::{Candidate, Grade, Origin};
 use super::settings::Settings;
 use super::simd::Isa;
 use crate::Word;
+use distortion::Heights;
 use guess::{Guess, MOST_ROWS};
 use proof::{Prover, Verdict};
 use row::{FREE, Row};
@@ -253,6 +254,10 @@ fn sure_word(symbols: &Symbols, row: Row) -> Option<(Word, Grade)> {
     let odds = row.columns(symbols, |symbol| symbol.odds);
     let least = odds[..FREE].iter().fold(f32::MAX, |least, odds| least.min(odds.abs()));
     let word = Row::spelled(&odds).filter(|_| least > SURE.max(MARGIN * row.caution(symbols)))?;
+    let heights = Heights::of(&row.columns(symbols, |symbol| symbol.value.abs()));
+    if !heights.is_clear_of_strikes(SURE, row.tails(symbols)) {
+        return None;
+    }
     // Bit 0 may be another take's, unless the sync word before it runs into it.
     let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
     let grade = match (

@@ -125,6 +125,8 @@ impl Prover {
         let is_short = count < INDEPENDENT_ROWS;
         // Beside a row that is nearly the same, a short run may be a fault that is sliding by.
         let has_near_twin = sides.iter().any(|side| side.near_twin().is_some());
+        // Buzz shows in the tails only after some rows, so the latest count too.
+        let tails = guess.row.tails(symbols).max(symbols.at(symbols.end() - 1).tails);
         let is_proven = witnesses > usize::from(guess.step == 0)
             && !(is_short && (amid_impulses || has_near_twin))
             && least_margin(&own, sides, |_| CHANGE, |row| row.over_skips) >= MARGIN
@@ -133,7 +135,7 @@ impl Prover {
             && margin_over_turned_symbols(&own, sides)
                 >= if is_short { 2.0 * MARGIN } else { MARGIN }
             && margin_over_flicker(&self.rows[..count]) >= MARGIN
-            && stands_clear_of_distortion(&self.rows[..count], guess.row.caution(symbols))
+            && stands_clear_of_distortion(&self.rows[..count], guess.row.caution(symbols), tails)
             && !has_buzz(symbols, guess.row, sides.map(|side| side.rows.len() as i64));
         let origin = if own_lead < TELLING_LEAD { Origin::Inferred } else { Origin::Pooled };
         if is_proven { Verdict::Proven(origin) } else { Verdict::Thin }
@@ -337,6 +339,17 @@ mod tests {
             ..symbol
         });
         assert_eq!(verdict(&explained, 10), Verdict::Proven(Origin::Pooled));
+    }
+
+    #[test]
+    fn a_weak_symbol_is_in_doubt_when_a_few_others_are_struck_in_every_row() {
+        let struck_to = |least: f32| {
+            let odds = |_, column: usize| if column % 20 == 10 { 20.0 * least } else { 20.0 };
+            let symbols = rows(|row| word(row, 0), odds);
+            changed(&symbols, |symbol| Symbol { value: symbol.odds / 20.0, tails: 1.0, ..symbol })
+        };
+        assert_eq!(verdict(&struck_to(0.7), 10), Verdict::Proven(Origin::Pooled));
+        assert_eq!(verdict(&struck_to(0.45), 10), Verdict::Thin);
     }
 
     #[test]

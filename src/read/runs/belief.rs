@@ -28,8 +28,8 @@ pub(super) struct Triple<'a> {
     pub(super) after: Pair<'a>,
     /// The first word comes straight after a believed word of another take.
     pub(super) follows_jump: bool,
-    /// The address was last known to be held, or to count against the tape.
-    pub(super) follows_hold: bool,
+    /// Whether the address counted as the tape moves, when a sound word last showed what it does.
+    pub(super) was_counting: Option<bool>,
     /// There is no room for a word before the first.
     pub(super) opens_audio: bool,
 }
@@ -70,9 +70,12 @@ pub(super) fn last_before_jump(pair: &Pair, next: &Entry) -> Option<Reason> {
     (pair.earlier.is_believed() && pair.counts_on() && is_last).then_some(Reason::LastBeforeJump)
 }
 
-/// A word of any grade lies between two that agree with it.
+/// A word of any grade lies between two that agree with it. If it is doubtful, sound words must show
+/// that the address counts: it may be held, and distortion favours the digit beside the sync word.
 fn middle_of_three(triple: &Triple) -> Option<Reason> {
-    triple.agrees().then_some(Reason::MiddleOfThree)
+    let [first, middle, last] = triple.words().map(Entry::can_vouch);
+    let is_sound = middle || first && last || triple.was_counting == Some(true);
+    (triple.agrees() && is_sound).then_some(Reason::MiddleOfThree)
 }
 
 /// The run may have begun just after this word, and a wrong bit may hide that. So it must be
@@ -139,7 +142,7 @@ impl Triple<'_> {
     /// So too when it has just done so: two doubtful words amid a hold could pass for a count.
     fn agrees(&self) -> bool {
         let counts = self.after.link.step == self.after.later.natural_step();
-        let needed = if counts && !self.follows_hold { 1 } else { 3 };
+        let needed = if counts && self.was_counting != Some(false) { 1 } else { 3 };
         let regular = self.words().into_iter().filter(|word| word.can_vouch()).count();
         self.before.link.whole && self.after.link.whole && regular >= needed
     }

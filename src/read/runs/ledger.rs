@@ -245,7 +245,7 @@ impl Ledger {
             before: Pair { earlier: &opener, later: &earlier, link, ..pair },
             after: pair,
             follows_jump: self.believed_before(first).is_some_and(|other| other.jumps_to(&opener)),
-            follows_hold: self.was_held_before(middle),
+            was_counting: self.was_counting_before(middle),
             opens_audio: self.entries[0].covers(&opener)
                 && opener.candidate.start - opener.period() < self.origin,
         };
@@ -294,11 +294,11 @@ impl Ledger {
         !entry.is_believed() && near.any(|other| other.is_believed() && other.covers(entry))
     }
 
-    /// Whether the last sound word before `index` that continues another fails to count on from it.
-    fn was_held_before(&self, index: usize) -> bool {
+    /// Whether the last sound word before `index` that continues another counts on from it.
+    fn was_counting_before(&self, index: usize) -> Option<bool> {
         let before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
         let mut sound = before.filter(|earlier| earlier.can_vouch());
-        sound.find_map(|earlier| Some(earlier.link?.step != earlier.natural_step())) == Some(true)
+        sound.find_map(|earlier| Some(earlier.link?.step == earlier.natural_step()))
     }
 
     fn believed_before(&self, index: usize) -> Option<&Entry> {

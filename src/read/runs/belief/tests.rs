@@ -63,7 +63,7 @@ fn pair(run: &[Entry]) -> Pair<'_> {
 
 fn triple(run: &[Entry]) -> Triple<'_> {
     let (before, after) = (pair(run), pair(&run[1..]));
-    Triple { before, after, follows_jump: false, follows_hold: false, opens_audio: false }
+    Triple { before, after, follows_jump: false, was_counting: None, opens_audio: false }
 }
 
 #[track_caller]
@@ -106,24 +106,27 @@ fn two_clean_words_bear_each_other_out() {
 }
 
 #[test]
-fn the_middle_of_three_needs_one_regular_word_or_three_in_a_hold() {
+fn the_middle_of_three_needs_a_known_count_or_three_regular_words() {
     let table = [
-        ("rdd", COUNTS, STEADY, true),
-        ("ddr", COUNTS, STEADY, true),
-        ("bdd", COUNTS, STEADY, true),
+        ("drd", COUNTS, STEADY, true),
+        ("rdr", COUNTS, STEADY, true),
+        ("bdd", COUNTS, STEADY, false),
+        ("ddr", COUNTS, STEADY, false),
         ("ddd", COUNTS, STEADY, false),
         ("rrr", HOLDS, STEADY, true),
         ("cdc", HOLDS, STEADY, false),
         ("ccc", COUNTS, [7, 7, 8], false),
     ];
     check(Reason::MiddleOfThree, |run| middle_of_three(&triple(run)), &table);
-    let after_hold = |run: &[Entry]| middle_of_three(&Triple { follows_hold: true, ..triple(run) });
-    let table = [
-        ("rrr", COUNTS, STEADY, true),
-        ("bdd", COUNTS, STEADY, false),
-        ("ddr", COUNTS, STEADY, false),
-    ];
-    check(Reason::MiddleOfThree, after_hold, &table);
+    let after = |counting: bool| {
+        move |run: &[Entry]| {
+            middle_of_three(&Triple { was_counting: Some(counting), ..triple(run) })
+        }
+    };
+    let table = [("bdd", COUNTS, STEADY, true), ("ddd", COUNTS, STEADY, false)];
+    check(Reason::MiddleOfThree, after(true), &table);
+    let table = [("rrr", COUNTS, STEADY, true), ("bdr", COUNTS, STEADY, false)];
+    check(Reason::MiddleOfThree, after(false), &table);
 }
 
 #[test]
@@ -175,6 +178,19 @@ fn user_bits_of_its_own_need_a_clean_word() {
         ("ccc", COUNTS, STEADY, false),
     ];
     check(Reason::OwnUserBits, |run| own_user_bits(&triple(run)), &table);
+}
+
+#[test]
+fn user_bits_of_its_own_need_neighbours_in_step() {
+    for (slot, holds) in [(2.0, true), (2.01, true), (2.14, false)] {
+        let words = [(0.0, 3), (slot, 5), (slot + 1.0, 6)].into_iter().zip(BUSY);
+        let mut run: Vec<_> =
+            words.map(|((at, frame), bits)| entry('c', at, word(frame, bits))).collect();
+        for later in 1..3 {
+            run[later].link = run[later - 1].link_to(&run[later], 2);
+        }
+        assert_eq!(own_user_bits(&triple(&run)).is_some(), holds, "{slot}");
+    }
 }
 
 #[test]
