@@ -254,16 +254,15 @@ fn sure_word(symbols: &Symbols, row: Row) -> Option<(Word, Grade)> {
     let odds = row.columns(symbols, |symbol| symbol.odds);
     let least = odds[..FREE].iter().fold(f32::MAX, |least, odds| least.min(odds.abs()));
     let word = Row::spelled(&odds).filter(|_| least > SURE.max(MARGIN * row.caution(symbols)))?;
-    let heights = Heights::of(&row.columns(symbols, |symbol| symbol.value.abs()));
-    if !heights.is_clear_of_strikes(SURE, row.tails(symbols)) {
+    // The odds are true for hiss, but flatter a symbol that an impulse has lowered.
+    let heights = || Heights::of(&row.columns(symbols, |symbol| symbol.value.abs()));
+    let tails = row.tails(symbols);
+    if tails > CHANCE_TAILS && !heights().is_clear_of_strikes(SURE, tails) {
         return None;
     }
     // Bit 0 may be another take's, unless the sync word before it runs into it.
     let is_whole = row.opening_by_sync(symbols) * odds[0] > 0.0 || row.reverse;
-    let grade = match (
-        is_whole,
-        least > CLEAN + CLEAN_PER_TAIL * (row.tails(symbols) - CHANCE_TAILS).max(0.0),
-    ) {
+    let grade = match (is_whole, least > CLEAN + CLEAN_PER_TAIL * (tails - CHANCE_TAILS).max(0.0)) {
         (false, _) => Grade::Doubtful,
         (true, false) => Grade::Regular,
         (true, true) => Grade::Clean,
