@@ -77,6 +77,14 @@ def speech(length: int, sample_rate: int, rng: np.random.Generator) -> np.ndarra
     return np.resize(signal.resample_poly(voice, sample_rate, rate), length)
 
 
+def chords(length: int, sample_rate: int, rng: np.random.Generator) -> np.ndarray:
+    """Three plucked notes four times a second. Their steady harmonics look like a bit clock."""
+    time = np.arange(sample_rate // 4) / sample_rate
+    pitches = 196 * 2 ** (rng.integers(0, 36, (length // len(time) + 1, 3, 1)) / 12)
+    beats = [(2 * (hertz * time % 1) - 1).sum(axis=0) * np.exp(-5 * time) for hertz in pitches]
+    return np.concatenate(beats)[:length] / 3
+
+
 def coded(take: Take, codec: str, suffix: str, bitrate: str) -> Take:
     """A round trip through a lossy codec; ffmpeg removes the codec's delay."""
     with tempfile.TemporaryDirectory() as folder:

@@ -28,7 +28,7 @@ def main(binary: str, seed: str = "1") -> int:
     rng = np.random.default_rng(int(seed))
     take = ltc(rng, seconds=600)
     talk = 0.3 * d.speech(len(take.audio), 48000, rng) + 1e-3 * rng.standard_normal(len(take.audio))
-    rows = [  # name, audio or a file, least frames, least ratio
+    rows = [  # name, audio or a file, least frames, least ratio if there is one
         ("line input", lambda: d.noisy(d.filtered(take, "highpass", 100, 1), rng, 45).audio, 14990, 8),
         ("a cut every 30 s", lambda: np.tile(take.audio[:30 * 48000 + 777], 20), 14900, 5),
         ("microphone input", lambda: d.noisy(d.filtered(take, "highpass", 600, 1), rng, 35).audio, 14990, 4),
@@ -36,6 +36,9 @@ def main(binary: str, seed: str = "1") -> int:
         ("after AAC at 128k", lambda: d.coded(take, "aac", "m4a", "128k").audio, 14990, 3),
         ("0 dB", lambda: d.noisy(take, rng, 0).audio, 14900, 0.5),
         ("dialogue, no code", lambda: talk, 0, 1),
+        ("after AAC at 64k", lambda: d.coded(take, "aac", "m4a", "64k").audio, 14900, None),
+        ("in a room", lambda: d.noisy(d.in_room(take, rng, 0.4, 10), rng, 35).audio, 14900, None),
+        ("music, no code", lambda: 0.3 * d.chords(len(take.audio), 48000, rng), 0, None),
     ]
     if recordings := os.environ.get("BIPHASE_RECORDINGS"):
         rows += [
@@ -55,8 +58,9 @@ def main(binary: str, seed: str = "1") -> int:
             read = json.loads(summary)["files"][0]["frames"]
             times = [(cpu_seconds(libltc(), wav, 1920, "--count"), cpu_seconds(binary, "read", wav)) for _ in range(5)]
             ratio = np.divide(*np.min(times, axis=0))
-            results.append(ratio >= needed and read >= frames)
-            print(f"{name:20} {ratio:5.2f}x, needs {needed}; {read} frames{'' if results[-1] else '  SHORT'}", flush=True)
+            results.append(ratio >= (needed or 0) and (read >= frames if frames else read == 0))
+            asked = f", needs {needed}" if needed else ""
+            print(f"{name:20} {ratio:5.2f}x{asked}; {read} frames{'' if results[-1] else '  SHORT'}", flush=True)
     print(f"{sum(results)} of {len(results)} rows met")
     return not all(results)
 
