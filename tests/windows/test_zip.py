@@ -161,6 +161,12 @@ class Zip(unittest.TestCase):
         timeline = (self.folder / "day.fcpxml").read_text("utf-8")
         self.assertEqual(re.findall(r'src="(.*?)"', timeline), [f"file:///{d}:/DCIM/a.wav" for d in "PQ"])
 
+    def test_an_offset_names_its_folder_in_any_case(self):
+        (self.folder / "A-cam").mkdir()
+        self.ok("stripe A-cam/a.wav --start 10:00:00:00 --duration 1")
+        self.ok("sync A-cam --offset a-cam=2f -o day.csv")
+        self.assertIn("10:00:00:02", (self.folder / "day.csv").read_text("utf-8"))
+
     def test_the_console_shows_names_as_they_are(self):
         self.ok("stripe 'Día Ж.wav' --duration 1")
         self.in_console("read '*.wav'")

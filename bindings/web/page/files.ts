@@ -1,12 +1,13 @@
 // The Files tab: clips, their diagnoses, and the timeline.
 
 import { type Background, Permit } from "./background.js";
-import { download, element, reporting, show } from "./dom.js";
+import { download, element, messageOf, reporting, show } from "./dom.js";
 import { chosen, dropped } from "./dropped.js";
+import { parentFolder } from "./folder.js";
 import type { Dropped, Line } from "./protocol.js";
 
 export class Files {
-  private readonly rows = new Map<string, HTMLTableRowElement>();
+  private readonly rows = new Map<string, { file: File; row: HTMLTableRowElement }>();
   private permit = new Permit();
   /** Ends when all the work that was asked for has. */
   private queue = Promise.resolve();
@@ -33,25 +34,43 @@ export class Files {
       event.preventDefault();
       handler(() => this.saveTimeline())();
     };
-    const map = element("map", HTMLIFrameElement);
-    map.onload = () => fitMap(map);
-    addEventListener("resize", () => fitMap(map));
+    element("timeline-folder", HTMLInputElement).oninput = () => this.showFirstPath();
+    for (const id of ["map", "report"]) {
+      const frame = element(id, HTMLIFrameElement);
+      frame.onload = () => fit(frame);
+      addEventListener("resize", () => fit(frame));
+    }
   }
 
   private read(files: Dropped[]): Promise<void> {
     files.sort((a, b) => (a.path < b.path ? -1 : 1));
     return this.busy(async (permit) => {
       let clips = 0;
+      const namesakes: string[] = [];
       for (const [index, file] of files.entries()) {
         if (!permit.isValid) break;
         this.showProgress(`Reading ${file.path}`, index, files.length);
+        if (this.hasNamesake(file)) {
+          namesakes.push(file.path);
+          continue;
+        }
         const line = await this.background.run("read", file, permit.url);
         if (line) this.list(file, line);
         clips += line ? 1 : 0;
       }
       await this.drawMap();
+      if (namesakes.length > 0) {
+        const others = namesakes.length > 1 ? ` and ${namesakes.length - 1} more` : "";
+        throw new Error(`left out ${namesakes[0]}${others}: the list has another clip of that name. Drop one folder that holds both`);
+      }
       if (clips === 0 && permit.isValid) throw new Error("there is no audio or video among these files");
     });
+  }
+
+  /** Cameras use the same names on every card, and a timeline could not tell such clips apart. */
+  private hasNamesake({ file, path }: Dropped): boolean {
+    const listed = this.rows.get(path)?.file;
+    return listed !== undefined && (listed.size !== file.size || listed.lastModified !== file.lastModified);
   }
 
   private diagnose(file: Dropped): Promise<void> {
@@ -64,13 +83,14 @@ export class Files {
 
   private async clear(): Promise<void> {
     await this.background.run("clear");
-    for (const row of this.rows.values()) row.remove();
+    for (const { row } of this.rows.values()) row.remove();
     this.rows.clear();
     await this.drawMap();
   }
 
   private async drawMap(): Promise<void> {
-    const page = await this.timeline("Map of the day.html");
+    const page = await this.timeline("Map of the day.html", "");
+    this.showFirstPath();
     element("clips", HTMLElement).hidden = this.rows.size === 0;
     element("day", HTMLElement).hidden = !page;
     element("map", HTMLIFrameElement).srcdoc = (await page?.text()) ?? "";
@@ -79,13 +99,29 @@ export class Files {
   private async saveTimeline(): Promise<void> {
     const title = element("timeline-name", HTMLInputElement).value.trim() || "timeline";
     const name = `${title}.${element("timeline-format", HTMLSelectElement).value}`;
-    const contents = await this.timeline(name);
+    const contents = await this.timeline(name, this.folder());
     if (contents) download(name, contents);
   }
 
-  private timeline(name: string): Promise<Blob | undefined> {
-    // Windows puts quotes round a path that is copied.
-    const folder = element("timeline-folder", HTMLInputElement).value.trim().replace(/^"(.*)"$/, "$1");
+  private firstPath(): string {
+    return this.rows.keys().next().value ?? "";
+  }
+
+  private folder(): string {
+    return parentFolder(element("timeline-folder", HTMLInputElement).value, this.firstPath());
+  }
+
+  private showFirstPath(): void {
+    try {
+      const folder = this.folder();
+      const unknown = "A browser hides where files lie. Without the folder, your editor will ask for them.";
+      show("folder-help", folder ? `Your editor will look for ${folder}${this.firstPath()}` : unknown);
+    } catch (error) {
+      show("folder-help", messageOf(error));
+    }
+  }
+
+  private timeline(name: string, folder: string): Promise<Blob | undefined> {
     return this.background.run("timeline", name, folder, element("close-gaps", HTMLInputElement).checked);
   }
 
@@ -113,8 +149,8 @@ export class Files {
   }
 
   private list(file: Dropped, line: Line): void {
-    const row = this.rows.get(file.path) ?? element("rows", HTMLTableSectionElement).insertRow();
-    this.rows.set(file.path, row);
+    const row = this.rows.get(file.path)?.row ?? element("rows", HTMLTableSectionElement).insertRow();
+    this.rows.set(file.path, { file: file.file, row });
     row.replaceChildren();
     const cells = {
       name: file.path,
@@ -132,8 +168,8 @@ export class Files {
   }
 }
 
-/** Gives the map the height of its page, so that only the outer page scrolls. */
-function fitMap(map: HTMLIFrameElement): void {
-  map.style.height = "0";
-  map.style.height = `${map.contentDocument?.documentElement.scrollHeight ?? 0}px`;
+/** Gives a frame the height of its page, so that what is around it scrolls, by keyboard too. */
+function fit(frame: HTMLIFrameElement): void {
+  frame.style.height = "0";
+  frame.style.height = `${frame.contentDocument?.documentElement.scrollHeight ?? 0}px`;
 }

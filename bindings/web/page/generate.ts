@@ -14,6 +14,7 @@ const SAVED_SAMPLE_RATE = 48_000;
 export class Generate {
   private stop: (() => void) | undefined;
   private hasWarned = false;
+  private isSaving = false;
   private readonly form = element("stripe", HTMLFormElement);
   private readonly button = element("play", HTMLButtonElement);
 
@@ -32,12 +33,20 @@ export class Generate {
       this.hasWarned = true;
       this.play();
     });
-    element("save-wav", HTMLButtonElement).onclick = handler(async () => {
-      if (!this.form.reportValidity()) return;
-      const [wanted, minutes] = [settings(SAVED_SAMPLE_RATE), element("minutes", HTMLInputElement).valueAsNumber];
-      const wav = await background.run("stripe", wanted, 60 * minutes);
-      download(`LTC ${wanted[0].trim().replace(/\D/g, "-")} ${wanted[1]}.wav`, wav);
-    });
+    element("save-wav", HTMLButtonElement).onclick = handler(() => this.save(background));
+  }
+
+  private async save(background: Background): Promise<void> {
+    if (this.isSaving || !this.form.reportValidity()) return;
+    const [wanted, minutes] = [settings(SAVED_SAMPLE_RATE), element("minutes", HTMLInputElement).valueAsNumber];
+    this.isSaving = true;
+    show("save-wav", "Saving…");
+    try {
+      download(`LTC ${wanted[0].trim().replace(/\D/g, "-")} ${wanted[1]}.wav`, await background.run("stripe", wanted, 60 * minutes));
+    } finally {
+      this.isSaving = false;
+      show("save-wav", "Save WAV");
+    }
   }
 
   private play(): void {
@@ -85,5 +94,8 @@ export class Generate {
 function settings(sampleRate: number): StripeSettings {
   const input = (id: string) => element(id, HTMLInputElement);
   const rate = element("rate", HTMLSelectElement).value;
+  if (input("start").value.includes(";") && !rate.endsWith("df")) {
+    throw new Error("the start has the semicolon of drop-frame code: choose a rate with df, or type a colon");
+  }
   return [input("start").value, rate, input("user-bits").value, input("level").valueAsNumber, sampleRate];
 }

@@ -8,6 +8,7 @@ const NO_TIME = "--:--:--:--";
 
 export class Listen {
   private stop: (() => void) | undefined;
+  private isStarting = false;
   private readonly button = element("listen-toggle", HTMLButtonElement);
   private readonly devices = element("input", HTMLSelectElement);
 
@@ -25,12 +26,14 @@ export class Listen {
   }
 
   private async start(): Promise<void> {
-    this.button.disabled = true;
+    // A disabled button would lose the keyboard's focus.
+    if (this.isStarting) return;
+    this.isStarting = true;
     try {
       await this.follow(await openInput(this.devices.value));
       await this.listDevices();
     } finally {
-      this.button.disabled = false;
+      this.isStarting = false;
     }
   }
 
@@ -92,7 +95,8 @@ async function openInput(deviceId: string): Promise<MediaStream> {
     return await navigator.mediaDevices.getUserMedia({ audio });
   } catch (cause) {
     const isRefused = cause instanceof DOMException && cause.name === "NotAllowedError";
-    throw new Error(isRefused ? "allow this page to use the microphone" : "no input could be opened", { cause });
+    const refused = "the microphone is blocked: allow it under the icon beside this page's address, and try again";
+    throw new Error(isRefused ? refused : "no input could be opened", { cause });
   }
 }
 

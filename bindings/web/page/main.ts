@@ -26,6 +26,7 @@ async function start(): Promise<void> {
   new Listen();
   new Generate(background);
   element("tabs", HTMLElement).inert = false;
+  element("loading", HTMLElement).hidden = true;
   // Without it the page still works, but cannot be opened again offline.
   await navigator.serviceWorker?.register("offline.js").catch(() => undefined);
 }

@@ -11,6 +11,9 @@ use wasm_bindgen::prelude::*;
 
 use crate::source::Source;
 
+const NO_FFMPEG: &str =
+    "this format needs ffmpeg, which a browser lacks: use the biphase command, or export a WAV";
+
 /// Every file that has been read, in the order in which the command would meet them.
 #[wasm_bindgen]
 #[derive(Debug, Default)]
@@ -60,7 +63,10 @@ impl Clips {
             Err(file) if file.cause.kind() == ErrorKind::Cancelled => return None,
             Err(file) => Row {
                 quality: "unreadable".into(),
-                remark: file.cause.to_string(),
+                remark: match file.cause.kind() {
+                    ErrorKind::NeedsFfmpeg => NO_FFMPEG.into(),
+                    _ => file.cause.to_string(),
+                },
                 ..Row::default()
             },
         };

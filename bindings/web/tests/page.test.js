@@ -101,6 +101,18 @@ test("a dropped WAV and MP4 are read, and their names stay text", async (t) => {
   const verdict = JSON.parse(biphase("analyze", testdata("camera.mp4"), "--format", "json")).verdict;
   await page.frameLocator("#report").getByText(verdict).waitFor();
   await photograph(page, "diagnosis");
+  await page.keyboard.press("PageDown");
+  await page.waitForFunction(() => document.getElementById("report-view").scrollTop > 0);
+});
+
+test("another card's clip of the same name does not take the place of the first", async (t) => {
+  const page = await open(t, "files");
+  const clip = (sample) => ({ name: "T01.wav", mimeType: "audio/wav", buffer: readFileSync(testdata(sample)) });
+  await page.setInputFiles("#choose-files", clip("clean.wav"));
+  await rows(page, 1);
+  await page.setInputFiles("#choose-files", clip("noisy.wav"));
+  await page.getByText("Left out T01.wav").waitFor();
+  assert.deepEqual((await rows(page, 1)).map((row) => row[1]), ["00:59:59;15"]);
 });
 
 test("a folder's timeline equals the command's in every format", async (t) => {
@@ -112,6 +124,17 @@ test("a folder's timeline equals the command's in every format", async (t) => {
   const page = await open(t, "files");
   await page.setInputFiles("#choose-folder", join(folder, "day 1"));
   assert.equal((await rows(page, 3)).length, 3);
+  for (const [typed, parent] of [
+    ["/Volumes/Shoot/day 1/", "/Volumes/Shoot/"],
+    ['"E:\\"', "E:/"],
+    ["\\\\nas\\cards", "//nas/cards/"],
+    ["file:///Volumes/My%20Shoot", "/Volumes/My Shoot/"],
+  ]) {
+    await page.fill("#timeline-folder", typed);
+    assert.equal(await page.textContent("#folder-help"), `Your editor will look for ${parent}day 1/A cam/C0001.mp4`);
+  }
+  await page.fill("#timeline-folder", "~/Movies");
+  assert.match(await page.textContent("#folder-help"), /whole path/);
   await page.fill("#timeline-folder", folder);
   for (const ending of ["otio", "xml", "fcpxml", "rpp", "csv", "html"]) {
     biphase("sync", "day 1", "-o", `timeline.${ending}`);
@@ -142,12 +165,15 @@ test("the microphone gives ten seconds of unbroken frames", async (t) => {
   assert.match(await page.textContent("#listen-clock"), /^10:0[01]:\d\d:\d\d$/);
   assert.match(await page.textContent("#listen-facts"), /25 fps/);
   assert.equal(await page.textContent("#listen-user-bits"), "20261221");
+  assert.equal(await page.evaluate(() => document.activeElement.id), "listen-toggle");
   await photograph(page, "listen");
 });
 
 test("a saved stripe is read by libltc, and playing warns first", async (t) => {
   const page = await open(t, "generate");
   await page.fill("#start", "00:01:00;00");
+  await page.click("#save-wav");
+  assert.match(await page.textContent("#generate-error"), /semicolon of drop-frame/);
   await page.selectOption("#rate", "29.97df");
   await page.click("#play");
   assert.match(await page.textContent("#generate-error"), /skips that label/);

@@ -29,7 +29,7 @@ pub struct Options {
 
 impl Options {
     pub(super) fn offset_of(&self, location: &Path) -> Offset {
-        let given = |place: &Path| self.offsets.iter().rfind(|(named, _)| place.ends_with(named));
+        let given = |place: &Path| self.offsets.iter().rfind(|(named, _)| is_named(place, named));
         location.ancestors().find_map(given).map_or(self.offset, |(_, offset)| *offset)
     }
 
@@ -39,7 +39,7 @@ impl Options {
             let is_new = self.offsets[..index].iter().all(|(earlier, _)| earlier != named);
             ensure!(is_new, Setting, "{}: it has two offsets", named.display());
             ensure!(
-                locations.iter().flat_map(|path| path.ancestors()).any(|at| at.ends_with(named)),
+                locations.iter().flat_map(|path| path.ancestors()).any(|at| is_named(at, named)),
                 Setting,
                 "{}: it has an offset, but none of the clips lies there",
                 named.display()
@@ -47,4 +47,10 @@ impl Options {
         }
         Ok(())
     }
+}
+
+/// Whether `place` ends with `named`, in any case on Windows.
+fn is_named(place: &Path, named: &Path) -> bool {
+    let lower = |path: &Path| PathBuf::from(path.to_string_lossy().to_lowercase());
+    place.ends_with(named) || cfg!(windows) && lower(place).ends_with(lower(named))
 }
