@@ -7,7 +7,6 @@ import importlib
 import sys
 from statistics import mean
 
-TIERS = ("core", "hard", "deep")
 ROWS = {
     "noise+0dB": "Frames read under noise as loud as the code",
     "noise-10dB": "Frames read under noise 10 dB louder",
@@ -24,7 +23,7 @@ def main() -> None:
     scores: dict[str, list[list]] = {}
     for seed in seeds:
         print(f"Seed {seed}", file=sys.stderr)
-        for case in (case for case in gauntlet.CASES if case.tier in TIERS):
+        for case in gauntlet.CASES:
             wav, truth, samples_per_frame = gauntlet.prepare(case, int(seed))
             readers = [
                 [biphase, "read", str(wav), "--format", "csv"],

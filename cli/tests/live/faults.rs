@@ -96,6 +96,7 @@ fn mistakes_are_named_with_their_remedies() {
             2,
             "no input matches \"motu\"; --device takes: 1 JACK Input",
         ),
+        ("listen --device motu", 2, "JACK is running, and --host jack uses it"),
         ("play --host jack --device 1", 2, "--device takes: 2 JACK Output"),
         ("jam --host jack --device 1", 2, "--out-device takes: 2 JACK Output"),
         ("play --host oss", 2, "jack, alsa"),

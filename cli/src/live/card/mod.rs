@@ -11,7 +11,7 @@ mod stream;
 pub mod system;
 pub mod timer;
 
-use anyhow::Result;
+use anyhow::{Error, Result, bail};
 use cpal::HostId;
 
 pub use direction::Direction;
@@ -33,7 +33,30 @@ impl Host {
 
 impl Request {
     pub fn open(&self) -> Result<Card> {
-        match self.host.unwrap_or_else(Host::usual) {
+        match self.host {
+            Some(host) => self.open_on(host),
+            None => self.open_on(Host::usual()).or_else(|error| self.try_jack(error)),
+        }
+    }
+
+    /// JACK's own names need no --host. Any other request may have been meant for it too, but code
+    /// must not sound on a device that was not asked for.
+    fn try_jack(&self, error: Error) -> Result<Card> {
+        let jack = Host::all().into_iter().find(|host| host.is_jack());
+        let Some(jack) = jack.filter(|_| system::jack_channels(self.direction) > 0) else {
+            return Err(error);
+        };
+        match self.device.as_deref() {
+            Some(name) if name.trim().to_lowercase().starts_with("jack") => self.open_on(jack),
+            _ => {
+                let cause = format!("{error:#}");
+                bail!("{}; JACK is running, and --host jack uses it", cause.trim_end_matches('.'))
+            }
+        }
+    }
+
+    fn open_on(&self, host: Host) -> Result<Card> {
+        match host {
             #[cfg(target_os = "linux")]
             Host::PipeWire => pipewire::open(self).or_else(|error| {
                 // ALSA's own names, such as `hw:1`, need no --host.
