@@ -84,9 +84,9 @@ impl Case<'_> {
             return Some(finding("high_passed", FAULT, [TITLE, &evidence, CURE]).during(spans));
         }
         let Quality { droop_percent: droop, high_pass_hz, .. } = *self.quality;
-        // Slow edges tilt the flat top, and noise does too.
         let is_slow = self.is_slow();
-        let is_rough = is_slow || self.analysis.is_coarse() || self.quality.snr_db < NOISY_DB;
+        // Noise tilts the flat top.
+        let is_rough = self.analysis.is_coarse() || self.quality.snr_db < NOISY_DB;
         let least = if is_rough { HARMFUL_DROOP_PERCENT } else { 5.0 };
         // A spike of a sample or two shows only that the corner is high.
         let highest = f64::from(self.analysis.found.sample_rate) / 8.0;
@@ -113,7 +113,8 @@ impl Case<'_> {
             ]))
         } else {
             let evidence = format!("The flat tops sag by {droop:.0} % over a bit, {corner}.");
-            (droop > least).then(|| finding("high_passed", droop > HARMFUL_DROOP_PERCENT, [TITLE, &evidence, CURE]))
+            // Slow edges leave no flat top that could sag.
+            (droop > least && !is_slow).then(|| finding("high_passed", droop > HARMFUL_DROOP_PERCENT, [TITLE, &evidence, CURE]))
         }
     }
 
