@@ -37,7 +37,7 @@ pub(super) struct Schedule {
     full_search: Option<i64>,
     samples_from: i64,
     found: [f32; REMEMBERED],
-    /// The find that had been made before, for which the blocks around it are searched.
+    /// The find that repeated an earlier rate, for which the blocks around it are searched.
     confirmed: Option<Find>,
     /// Where sampling goes on after a second look beside a find.
     resume: Option<i64>,

@@ -90,7 +90,8 @@ impl Prover {
             .filter(|_| guess.step != 0 || guess.row.can_show_held_word(symbols));
         let Some(own) = own else { return Verdict::Refuted };
         let own_lead = own.over_skips.into_iter().fold(f32::MAX, f32::min);
-        let amid_impulses = guess.row.tails(symbols) > IMPULSIVE;
+        let own_tails = guess.row.tails(symbols);
+        let amid_impulses = own_tails > IMPULSIVE;
         let least_lead = if amid_impulses { 0.0 } else { LEAST_OWN_LEAD };
         if own.worst < -CHANGE || own_lead < least_lead || !is_present(&own.odds) {
             return Verdict::Refuted;
@@ -126,7 +127,7 @@ impl Prover {
         // Beside a row that is nearly the same, a short run may be a fault that is sliding by.
         let has_near_twin = sides.iter().any(|side| side.near_twin().is_some());
         // Buzz shows in the tails only after some rows, so the latest count too.
-        let tails = guess.row.tails(symbols).max(symbols.at(symbols.end() - 1).tails);
+        let tails = own_tails.max(symbols.at(symbols.end() - 1).tails);
         let is_proven = witnesses > usize::from(guess.step == 0)
             && !(is_short && (amid_impulses || has_near_twin))
             && least_margin(&own, sides, |_| CHANGE, |row| row.over_skips) >= MARGIN

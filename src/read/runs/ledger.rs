@@ -156,8 +156,7 @@ impl Ledger {
     /// border on a cut that leaves no whole frame out.
     fn whole_from(&self, index: usize) -> f64 {
         let mut later = &self.entries[index];
-        let before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
-        for earlier in before.filter(|earlier| earlier.is_believed()) {
+        for earlier in self.before(index).filter(|earlier| earlier.is_believed()) {
             let distance = later.candidate.start - earlier.candidate.start;
             let is_within = |periods: f64| distance < periods * later.period();
             let is_cut = || {
@@ -180,6 +179,11 @@ impl Ledger {
             self.naming.name(self.reported.as_ref(), entry, held).into_iter().for_each(report);
             self.reported = Some(*entry);
         }
+    }
+
+    /// The neighbours before the entry at `index`, nearest first.
+    fn before(&self, index: usize) -> impl Iterator<Item = &Entry> {
+        self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev()
     }
 
     fn forget_oldest(&mut self) {
@@ -296,14 +300,13 @@ impl Ledger {
 
     /// Whether the last sound word before `index` that continues another counts on from it.
     fn was_counting_before(&self, index: usize) -> Option<bool> {
-        let before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
-        let mut sound = before.filter(|earlier| earlier.can_vouch());
+        let mut sound = self.before(index).filter(|earlier| earlier.can_vouch());
         sound.find_map(|earlier| Some(earlier.link?.step == earlier.natural_step()))
     }
 
     fn believed_before(&self, index: usize) -> Option<&Entry> {
-        let mut before = self.entries.range(index.saturating_sub(NEIGHBOURS)..index).rev();
-        before.find(|earlier| earlier.is_believed() && !earlier.covers(&self.entries[index]))
+        self.before(index)
+            .find(|earlier| earlier.is_believed() && !earlier.covers(&self.entries[index]))
     }
 
     /// Code that has skipped may well skip and skip back, which only the frame itself can show.
