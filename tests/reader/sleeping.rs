@@ -46,8 +46,8 @@ fn a_short_slate_is_found_under_the_dialogue_itself() {
 fn most_slates_of_five_frames_are_found_under_dialogue_that_starts_false_trials() {
     let (slate, rng) = (Tape::at(Rate::Fps25, 5).play(), &mut Rng::with_seed(6));
     let is_found = |_: &u8| amid_dialogue(&slate, Some(0.0), rng).as_file().read > 0;
-    let found = (0..50).filter(is_found).count();
-    assert!(found >= 31, "found {found} of 50");
+    let found = (0..200).filter(is_found).count();
+    assert!(found >= 125, "found {found} of 200");
 }
 
 #[test]
